@@ -1,0 +1,9 @@
+import { createStore } from "@/ui/store";
+
+export interface KernelAccess {
+  base: string;
+  token: string;
+}
+
+/** Null while signed out, which happens only in a browser. */
+export const session = createStore<KernelAccess | null>(null);

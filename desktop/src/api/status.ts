@@ -1,0 +1,5 @@
+import { useQuery } from "@tanstack/react-query";
+import { api, body } from "./client";
+
+export const useStatus = () =>
+  useQuery({ queryKey: ["status"], queryFn: () => body(api.GET("/api/v1/status")) });

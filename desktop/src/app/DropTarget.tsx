@@ -1,0 +1,36 @@
+import { FileDown } from "lucide-react";
+import { useEffect, useState } from "react";
+import { attachTarget } from "@/features/chat/drafts";
+import { reviewImport } from "@/features/imports/pending";
+import { type Dropped, platform } from "@/platform";
+import { useStore } from "@/ui/store";
+import { attempt } from "@/ui/toast";
+
+const MANIFEST = /^(agent\.toml|skill\.toml|skill\.md)$/i;
+
+async function take(dropped: Dropped) {
+  const attach = attachTarget.get();
+  if (attach && !dropped.names.some((name) => MANIFEST.test(name))) {
+    const attachments = await dropped.asAttachments();
+    if (attachments) return attach(attachments);
+  }
+  await reviewImport(await dropped.asImport());
+}
+
+/** Files dropped on a chat are attached to it. Anywhere else, and for folders and manifests, they are imported. */
+export function DropTarget() {
+  const [over, setOver] = useState(false);
+  const inChat = useStore(attachTarget) !== null;
+  useEffect(() => platform.onDrop(setOver, (dropped) => attempt(take(dropped))), []);
+  if (!over) return null;
+  return (
+    <div className="pointer-events-none fixed inset-0 z-30 grid place-items-center bg-scrim">
+      <p className="flex items-center gap-2.5 rounded-lg border-2 border-dashed border-accent bg-raised px-8 py-6 text-lg font-medium">
+        <FileDown className="size-5 text-accent" />
+        {inChat
+          ? "Drop files to attach them, or an agent or skill to import it"
+          : "Drop agents or skills to review them"}
+      </p>
+    </div>
+  );
+}

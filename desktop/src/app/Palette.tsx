@@ -1,0 +1,89 @@
+import { Bell, Bot, MessageSquare, Settings } from "lucide-react";
+import { useState } from "react";
+import { navigate } from "wouter/use-browser-location";
+import { chatWith, useAgents } from "@/features/agents/queries";
+import { titleOf, useConversations } from "@/features/chat/queries";
+import { SETTINGS_TABS } from "@/features/settings/tabs";
+import { Chooser } from "@/ui/Chooser";
+import { shortcutLabel } from "@/ui/keys";
+import { Modal } from "@/ui/Modal";
+import type { Option } from "@/ui/Options";
+import { search, useSettled } from "@/ui/search";
+import { useStore } from "@/ui/store";
+import { COMMANDS, paletteOpen } from "./commands";
+import { PAGES } from "./pages";
+
+const MAX_AGENTS = 8;
+const close = () => paletteOpen.set(false);
+
+const DESTINATIONS = [
+  ...Object.values(PAGES),
+  { label: "Notifications", href: "/activity/notifications", icon: Bell },
+  ...SETTINGS_TABS.map(({ label, href }) => ({ label: `Settings: ${label}`, href, icon: Settings })),
+];
+
+export function Palette() {
+  if (!useStore(paletteOpen)) return null;
+  return (
+    <Modal label="Command palette" onClose={close} className="max-h-[min(76vh,480px)]! w-[560px]">
+      <Results />
+    </Modal>
+  );
+}
+
+function Results() {
+  const [query, setQuery] = useState("");
+  const settled = useSettled(query);
+  const agents = useAgents().data ?? [];
+  const conversations = useConversations(settled);
+  // Enter must never open a match for an earlier query.
+  const searching = settled !== query || conversations.isPlaceholderData || conversations.isPending;
+
+  const options: Option[] = [
+    ...search(query ? DESTINATIONS : Object.values(PAGES), query, ({ label }) => [label]).map(
+      ({ label, href, icon }) => ({
+        key: `page ${label}`,
+        group: "Pages",
+        label,
+        icon,
+        choose: () => navigate(href),
+      }),
+    ),
+    ...search(COMMANDS, query, ({ label }) => [label]).map(({ label, icon, key, run }) => ({
+      key: `command ${label}`,
+      group: "Commands",
+      label,
+      icon,
+      aside: key && shortcutLabel(key),
+      choose: run,
+    })),
+    ...search(agents, query, ({ name, description }) => [name, description])
+      .slice(0, MAX_AGENTS)
+      .map(({ name, description }) => ({
+        key: `agent ${name}`,
+        group: "Agents",
+        label: `Chat with ${name}`,
+        detail: description,
+        icon: Bot,
+        choose: () => chatWith(name),
+      })),
+    ...(searching ? [] : (conversations.data ?? [])).map((conversation) => ({
+      key: conversation.id,
+      group: "Conversations",
+      label: titleOf(conversation),
+      detail: conversation.snippet ?? conversation.agent,
+      icon: MessageSquare,
+      choose: () => navigate(`/chat/${conversation.id}`),
+    })),
+  ];
+  return (
+    <Chooser
+      label="Search pages, commands, agents and conversations"
+      query={query}
+      onQuery={setQuery}
+      options={options}
+      onClose={close}
+      note={conversations.error?.message ?? (searching && options.length === 0 && "Searching…")}
+    />
+  );
+}

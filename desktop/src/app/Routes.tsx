@@ -1,0 +1,44 @@
+import { lazy, Suspense } from "react";
+import { Redirect, Route, Switch, useLocation } from "wouter";
+import { useStatus } from "@/api/status";
+import { ChatPage } from "@/features/chat/ChatPage";
+import { Loaded } from "@/ui/states";
+import { ErrorBoundary } from "./ErrorBoundary";
+
+const FirstRun = lazy(() => import("@/features/first-run/FirstRun"));
+const AgentsPage = lazy(() => import("@/features/agents/AgentsPage"));
+const AgentPage = lazy(() => import("@/features/agents/AgentPage"));
+const SkillsPage = lazy(() => import("@/features/skills/SkillsPage"));
+const SkillPage = lazy(() => import("@/features/skills/SkillPage"));
+const ActivityPage = lazy(() => import("@/features/activity/ActivityPage"));
+const SettingsPage = lazy(() => import("@/features/settings/SettingsPage"));
+
+function ChatOrFirstRun({ id }: { id?: string }) {
+  return (
+    <Loaded query={useStatus()} rows={0}>
+      {(status) => (id || status.default_model ? <ChatPage id={id} /> : <FirstRun />)}
+    </Loaded>
+  );
+}
+
+// A name is never a path's last part: the server would take one with a dot for a file.
+export function Routes() {
+  const [path] = useLocation();
+  return (
+    <ErrorBoundary key={path.split("/")[1]}>
+      <Suspense>
+        <Switch>
+          <Route path="/chat/:id?">{({ id }) => <ChatOrFirstRun id={id} />}</Route>
+          <Route path="/agents">{() => <AgentsPage />}</Route>
+          <Route path="/agents/new">{() => <AgentPage />}</Route>
+          <Route path="/agents/:name/:tab">{({ name, tab }) => <AgentPage name={name} tab={tab} />}</Route>
+          <Route path="/skills">{() => <SkillsPage />}</Route>
+          <Route path="/skills/:name/view">{({ name }) => <SkillPage name={name} />}</Route>
+          <Route path="/activity/:tab?">{({ tab }) => <ActivityPage tab={tab} />}</Route>
+          <Route path="/settings/:tab?">{({ tab }) => <SettingsPage tab={tab} />}</Route>
+          <Redirect to="/chat" replace />
+        </Switch>
+      </Suspense>
+    </ErrorBoundary>
+  );
+}

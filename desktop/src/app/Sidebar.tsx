@@ -1,0 +1,112 @@
+import { Power, Search } from "lucide-react";
+import { Link, useLocation } from "wouter";
+import { useStatus } from "@/api/status";
+import type { Status } from "@/api/types";
+import { platform } from "@/platform";
+import { Confirm } from "@/ui/Confirm";
+import { count } from "@/ui/format";
+import { shortcutLabel } from "@/ui/keys";
+import { Logo } from "@/ui/Logo";
+import { Dot, type Tone } from "@/ui/State";
+import { useStore } from "@/ui/store";
+import { attempt } from "@/ui/toast";
+import { confirmingQuit, paletteOpen, quit } from "./commands";
+import { kernelLost } from "./feed";
+import { type Destination, PAGES } from "./pages";
+
+const ITEM =
+  "relative flex h-8 shrink-0 items-center gap-[9px] rounded-md px-2 text-muted hover:bg-hover hover:text-text";
+const LABEL = "max-wide:sr-only";
+
+export function Sidebar() {
+  const status = useStatus().data;
+  const unread = status?.unread_notifications ?? 0;
+  return (
+    <nav
+      aria-label="Main"
+      className="flex w-[53px] shrink-0 flex-col gap-px border-r bg-side p-2.5 select-none wide:w-[188px]"
+    >
+      <div className="mb-1.5 flex h-9 items-center gap-2 px-1 text-lg font-semibold wide:px-2">
+        <Logo size={23} />
+        <span className={LABEL}>Deckhand</span>
+      </div>
+      <button
+        type="button"
+        title="Search"
+        className={`${ITEM} mb-2.5 border bg-raised px-[7px]!`}
+        onClick={() => paletteOpen.set(true)}
+      >
+        <Search />
+        <span className={LABEL}>Search</span>
+        <kbd className="ml-auto font-sans text-xs max-wide:hidden">{shortcutLabel("K")}</kbd>
+      </button>
+      <Item {...PAGES.chat} />
+      <Item {...PAGES.agents} />
+      <Item {...PAGES.skills} />
+      <div className="flex-1" />
+      <Item {...PAGES.activity} unread={unread} />
+      <Item {...PAGES.settings} />
+      {platform.app && <Quit quitNow={platform.app.quit} />}
+      <Health status={status} />
+    </nav>
+  );
+}
+
+function Item({ label, href, icon: Icon, unread = 0 }: Destination & { unread?: number }) {
+  const [path] = useLocation();
+  return (
+    <Link
+      href={unread > 0 ? `${href}/notifications` : href}
+      title={label}
+      aria-current={path.startsWith(href) ? "page" : undefined}
+      className={`${ITEM} aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent`}
+    >
+      <Icon />
+      <span className={LABEL}>{label}</span>
+      {unread > 0 && (
+        <span className="ml-auto min-w-4 rounded-full bg-accent px-1 text-center text-xs font-medium text-on-accent max-wide:absolute max-wide:-top-0.5 max-wide:-right-1">
+          {Math.min(unread, 99)}
+          <span className="sr-only"> unread</span>
+        </span>
+      )}
+    </Link>
+  );
+}
+
+function Quit({ quitNow }: { quitNow: () => Promise<void> }) {
+  return (
+    <>
+      <button type="button" title="Quit" className={ITEM} onClick={() => attempt(quit())}>
+        <Power />
+        <span className={LABEL}>Quit</span>
+      </button>
+      {useStore(confirmingQuit) && (
+        <Confirm
+          title="Quit while an agent is working?"
+          action="Quit"
+          run={quitNow}
+          onClose={() => confirmingQuit.set(false)}
+        >
+          Its answer stops where it is and is kept. Close the window instead to let it finish.
+        </Confirm>
+      )}
+    </>
+  );
+}
+
+function healthOf(status: Status | undefined, lost: boolean): [Tone, string] {
+  if (lost) return ["bad", "Not connected"];
+  if (!status) return ["idle", "Connecting"];
+  if (status.agents_crashed > 0) return ["bad", `${count(status.agents_crashed, "agent")} crashed`];
+  return [status.agents_running > 0 ? "good" : "idle", `${count(status.agents_running, "agent")} running`];
+}
+
+function Health({ status }: { status: Status | undefined }) {
+  const [tone, text] = healthOf(status, useStore(kernelLost));
+  return (
+    <p title={text} className="flex h-8 shrink-0 items-center gap-[13px] pl-3 text-sm text-muted">
+      <Dot tone={tone} />
+      <span className={LABEL}>{text}</span>
+    </p>
+  );
+}

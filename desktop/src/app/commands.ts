@@ -1,0 +1,72 @@
+import {
+  Bot,
+  FileUp,
+  FolderOpen,
+  FolderUp,
+  Globe,
+  type LucideIcon,
+  Power,
+  ScrollText,
+  Settings,
+  SquarePen,
+} from "lucide-react";
+import { navigate } from "wouter/use-browser-location";
+import { api, body } from "@/api/client";
+import { pickImport } from "@/features/imports/pending";
+import { platform } from "@/platform";
+import { isMac } from "@/ui/keys";
+import { createStore } from "@/ui/store";
+import { attempt } from "@/ui/toast";
+
+export const paletteOpen = createStore(false);
+export const confirmingQuit = createStore(false);
+
+export async function quit() {
+  const status = await body(api.GET("/api/v1/status")).catch(() => null);
+  if (status?.active_runs) confirmingQuit.set(true);
+  else await platform.app?.quit();
+}
+
+interface Command {
+  label: string;
+  icon: LucideIcon;
+  /** Pressed with Ctrl, or Cmd on a Mac. */
+  key?: string;
+  run: () => void;
+}
+
+const { app } = platform;
+
+export const COMMANDS: Command[] = [
+  // A browser keeps Ctrl+N for itself.
+  { label: "New chat", icon: SquarePen, key: app ? "N" : undefined, run: () => navigate("/chat") },
+  { label: "New agent", icon: Bot, run: () => navigate("/agents/new") },
+  { label: "Import an agent", icon: FileUp, run: () => pickImport("agent") },
+  { label: "Import a skill", icon: FileUp, run: () => pickImport("skill") },
+  { label: "Import a folder", icon: FolderUp, run: () => pickImport("folder") },
+  { label: "Open settings", icon: Settings, key: ",", run: () => navigate("/settings") },
+  ...(app
+    ? [
+        { label: "Open in browser", icon: Globe, run: () => attempt(app.openInBrowser()) },
+        { label: "Open the config folder", icon: FolderOpen, run: () => attempt(app.openConfigFolder()) },
+        { label: "Open the logs folder", icon: ScrollText, run: () => attempt(app.openLogsFolder()) },
+        { label: "Quit Deckhand", icon: Power, key: "Q", run: () => attempt(quit()) },
+      ]
+    : []),
+];
+
+export function hearShortcuts() {
+  const onKey = (event: KeyboardEvent) => {
+    if (!(isMac ? event.metaKey : event.ctrlKey) || event.shiftKey || event.altKey) return;
+    const key = event.key.toUpperCase();
+    const run =
+      key === "K"
+        ? () => paletteOpen.set(!paletteOpen.get())
+        : COMMANDS.find((command) => command.key === key)?.run;
+    if (!run) return;
+    event.preventDefault();
+    run();
+  };
+  window.addEventListener("keydown", onKey);
+  return () => window.removeEventListener("keydown", onKey);
+}

@@ -1,0 +1,94 @@
+import type { QueryKey } from "@tanstack/react-query";
+import { queries, refresh } from "@/api/cache";
+import { api, body } from "@/api/client";
+import { keepConnected, readFrames } from "@/api/sse";
+import type { AppEvent, LocalModel, Topic } from "@/api/types";
+import { refreshAgent } from "@/features/agents/queries";
+import { platform } from "@/platform";
+import { createStore } from "@/ui/store";
+
+export const kernelLost = createStore(false);
+
+const BATCH_MS = 25;
+
+function keysOf(topic: Topic, id?: string | null): QueryKey[] {
+  switch (topic) {
+    case "agents":
+      return [["agents"], ["status"], ["skills"], ["import"]];
+    case "skills":
+      return [["skills"], ["agents"], ["import"]];
+    case "conversations":
+      return [["conversations"], ["runs"], id ? ["conversation", id] : ["conversation"]];
+    case "settings":
+      return [["settings"], ["providers"], ["offered"], ["status"], ["agents"], ["import"]];
+    case "models":
+      return [["models"], ["offered", "local"], ["status"]];
+    case "notifications":
+      return [["notifications"], ["status"]];
+    case "everything":
+      return [[]];
+  }
+}
+
+const due = new Map<string, QueryKey>();
+const agentsDue = new Set<string>();
+let timer: number | undefined;
+
+function flush() {
+  timer = undefined;
+  // Every run changes its agent twice, which must not fetch thousands of others.
+  const [agent] = agentsDue;
+  if (agent && agentsDue.size === 1 && !due.has("agents")) void refreshAgent(agent);
+  else if (agent) keysOf("agents").forEach((key) => due.set(key.join(), key));
+  due.forEach((key) => void refresh(key));
+  due.clear();
+  agentsDue.clear();
+}
+
+function changed(topic: Topic, id?: string | null) {
+  if (topic === "agents" && id) {
+    agentsDue.add(id);
+    due.set("status", ["status"]);
+  } else {
+    keysOf(topic, id).forEach((key) => due.set(key.join(), key));
+  }
+  timer ??= window.setTimeout(flush, BATCH_MS);
+}
+
+function handle(event: AppEvent) {
+  if (event.type === "changed") changed(event.topic, event.id);
+  else if (event.type === "notification") changed("notifications");
+  else if (event.type === "download") {
+    queries.setQueryData<LocalModel[]>(["models"], (models) =>
+      models?.map((model) => (model.name === event.model.name ? event.model : model)),
+    );
+    if (event.model.state !== "downloading") changed("models");
+  }
+}
+
+async function connect(signal: AbortSignal) {
+  try {
+    const stream = await body(api.GET("/api/v1/events", { parseAs: "stream", signal }));
+    kernelLost.set(false);
+    changed("everything");
+    if (stream) await readFrames(stream, ({ data }) => handle(JSON.parse(data) as AppEvent));
+  } catch {
+    if (!signal.aborted) kernelLost.set(true);
+  }
+  return "dropped" as const;
+}
+
+/** Keeps the query cache true to the kernel. */
+export function followFeed() {
+  let stop = keepConnected(connect);
+  // A browser gives all tabs six connections between them, so hidden tabs give theirs up.
+  const onVisibility = () => {
+    stop();
+    if (!document.hidden) stop = keepConnected(connect);
+  };
+  if (!platform.app) document.addEventListener("visibilitychange", onVisibility);
+  return () => {
+    document.removeEventListener("visibilitychange", onVisibility);
+    stop();
+  };
+}

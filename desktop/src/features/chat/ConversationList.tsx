@@ -1,0 +1,90 @@
+import { SquarePen } from "lucide-react";
+import { useState } from "react";
+import { Link } from "wouter";
+import { navigate } from "wouter/use-browser-location";
+import type { Conversation } from "@/api/types";
+import { IconButton } from "@/ui/Button";
+import { Filter } from "@/ui/Field";
+import { day, timeOfDay } from "@/ui/format";
+import { LongList } from "@/ui/LongList";
+import { useSettled } from "@/ui/search";
+import { Loaded } from "@/ui/states";
+import { isUnfinished, titleOf, useConversations } from "./queries";
+
+export function ConversationList({ current }: { current?: string }) {
+  const [text, setText] = useState("");
+  const query = useSettled(text).trim();
+  const conversations = useConversations(query);
+  return (
+    <section aria-label="Conversations" className="flex w-[200px] shrink-0 flex-col border-r wide:w-[232px]">
+      <div className="flex h-[50px] shrink-0 items-center justify-between pr-3 pl-[18px]">
+        <span className="text-lg font-semibold">Conversations</span>
+        <IconButton
+          label="New chat"
+          icon={SquarePen}
+          className="text-text!"
+          onClick={() => navigate("/chat")}
+        />
+      </div>
+      <Filter
+        label="Search messages"
+        value={text}
+        onChange={setText}
+        className="mx-2 h-[30px] rounded-md bg-wash px-2.5"
+      />
+      <Loaded query={conversations}>
+        {(items) =>
+          items.length === 0 ? (
+            <p role="status" className="px-[18px] py-4 text-sm text-muted">
+              {query ? "No conversation holds those words." : "Your conversations will be listed here."}
+            </p>
+          ) : (
+            <LongList
+              label="Conversation list"
+              items={items}
+              pages={conversations}
+              className="flex-1 px-2 pb-2"
+            >
+              {(conversation, index) => {
+                const heading = day(conversation.updated_at);
+                const before = items[index - 1];
+                return (
+                  <div key={conversation.id}>
+                    {!query && (!before || day(before.updated_at) !== heading) && (
+                      <div className="px-2.5 pt-3.5 pb-1 text-xs font-semibold text-muted">{heading}</div>
+                    )}
+                    <Entry conversation={conversation} current={conversation.id === current} />
+                  </div>
+                );
+              }}
+            </LongList>
+          )
+        }
+      </Loaded>
+    </section>
+  );
+}
+
+function Entry({ conversation, current }: { conversation: Conversation; current: boolean }) {
+  const { id, agent, status, snippet, updated_at } = conversation;
+  return (
+    <Link
+      href={`/chat/${id}`}
+      aria-current={current ? "page" : undefined}
+      className="mt-px block rounded-md px-2.5 py-1.5 -outline-offset-2 hover:bg-wash aria-[current]:bg-wash"
+    >
+      <div className="truncate font-medium">{titleOf(conversation)}</div>
+      <div className="truncate text-sm text-muted">
+        {agent} ·{" "}
+        {isUnfinished(status) ? (
+          <span className="text-accent">working</span>
+        ) : status === "failed" ? (
+          <span className="text-bad">failed</span>
+        ) : (
+          timeOfDay(updated_at)
+        )}
+      </div>
+      {snippet && <div className="line-clamp-2 text-sm text-muted wrap-anywhere">{snippet}</div>}
+    </Link>
+  );
+}

@@ -1,0 +1,117 @@
+import { keepPreviousData, queryOptions, useInfiniteQuery } from "@tanstack/react-query";
+import { navigate } from "wouter/use-browser-location";
+import { queries, refresh } from "@/api/cache";
+import { api, body, byId } from "@/api/client";
+import { byCursor, itemsOf } from "@/api/paging";
+import type { Conversation, ConversationChange, ExportFormat, NewMessage, RunStatus } from "@/api/types";
+import { saveFile } from "@/ui/save";
+import { toast } from "@/ui/toast";
+import { type History, withNewest, withOlder } from "./history";
+
+export const titleOf = ({ title }: { title: string }) => title || "New conversation";
+
+export const isUnfinished = (status: RunStatus | null | undefined) =>
+  status === "pending" || status === "running" || status === "waiting_approval";
+
+export function useConversations(text: string) {
+  const query = text.trim() || undefined;
+  return useInfiniteQuery({
+    queryKey: ["conversations", query],
+    queryFn: ({ pageParam: cursor }) =>
+      body(api.GET("/api/v1/chat/conversations", { params: { query: { query, cursor, limit: 100 } } })),
+    ...byCursor,
+    select: itemsOf<Conversation>,
+    placeholderData: keepPreviousData,
+  });
+}
+
+export const conversationQuery = (id: string) =>
+  queryOptions({
+    queryKey: ["conversation", id, "head"],
+    queryFn: () => body(api.GET("/api/v1/chat/conversations/{id}", byId(id))),
+  });
+
+const fetchMessages = (id: string, cursor?: string) =>
+  body(
+    api.GET("/api/v1/chat/conversations/{id}/messages", {
+      params: { path: { id }, query: { newest_first: true, limit: 100, cursor } },
+    }),
+  );
+
+const historyKey = (id: string) => ["conversation", id, "history"];
+
+export const historyQuery = (id: string) =>
+  queryOptions({
+    queryKey: historyKey(id),
+    async queryFn() {
+      const page = await fetchMessages(id);
+      return withNewest(queries.getQueryData<History>(historyKey(id)), page);
+    },
+  });
+
+export async function loadOlder(id: string, cursor: string) {
+  const page = await fetchMessages(id, cursor);
+  const state = queries.getQueryState<History>(historyKey(id));
+  if (state?.data?.cursor === cursor) queries.setQueryData(historyKey(id), withOlder(state.data, page));
+}
+
+const reload = (id: string) => refresh(["conversation", id]);
+
+export async function sendMessage(id: string, message: NewMessage) {
+  await api.POST("/api/v1/chat/conversations/{id}/messages", {
+    params: { path: { id }, query: { stream: false } },
+    body: message,
+  });
+  void reload(id);
+}
+
+/** Resolves to the new conversation's id once it can be shown without loading. */
+export async function startConversation(agent: string, model: string | null, message: NewMessage) {
+  const { id } = await body(api.POST("/api/v1/chat/conversations", { body: { agent, model } }));
+  try {
+    await sendMessage(id, message);
+  } catch (error) {
+    await api.DELETE("/api/v1/chat/conversations/{id}", byId(id)).catch(reportError);
+    throw error;
+  }
+  await Promise.all([queries.prefetchQuery(conversationQuery(id)), queries.prefetchQuery(historyQuery(id))]);
+  return id;
+}
+
+export async function changeConversation(id: string, change: ConversationChange) {
+  const changed = await body(api.PATCH("/api/v1/chat/conversations/{id}", { ...byId(id), body: change }));
+  queries.setQueryData(conversationQuery(id).queryKey, changed);
+}
+
+export async function deleteConversation(conversation: Conversation) {
+  const { id } = conversation;
+  await api.DELETE("/api/v1/chat/conversations/{id}", byId(id));
+  navigate("/chat", { replace: true });
+  toast(`Deleted “${titleOf(conversation)}”`, {
+    async undo() {
+      await api.POST("/api/v1/chat/conversations/{id}/restore", byId(id));
+      navigate(`/chat/${id}`);
+    },
+  });
+}
+
+export async function exportConversation(id: string, format: ExportFormat) {
+  const { file_name, text } = await body(
+    api.GET("/api/v1/chat/conversations/{id}/export", { params: { path: { id }, query: { format } } }),
+  );
+  await saveFile(file_name, text);
+}
+
+export async function showVersion(id: string, message_id: string) {
+  await api.POST("/api/v1/chat/conversations/{id}/messages/{message_id}/select", {
+    params: { path: { id, message_id } },
+  });
+  await reload(id);
+}
+
+export const cancelRun = (id: string) => api.POST("/api/v1/runs/{id}/cancel", byId(id));
+
+export async function retryRun(id: string) {
+  const run = await body(api.POST("/api/v1/runs/{id}/retry", byId(id)));
+  await reload(run.conversation_id);
+}

@@ -1,0 +1,97 @@
+import { Check, TriangleAlert } from "lucide-react";
+import { Link } from "wouter";
+import type { Agent, AgentReview, ImportItem } from "@/api/types";
+import { Fact, Facts } from "@/ui/Facts";
+import { Fold } from "@/ui/Fold";
+import { bytes } from "@/ui/format";
+import { Warnings } from "@/ui/Notice";
+
+export const nameOf = ({ agent, skill, source }: ImportItem) =>
+  (agent ?? skill)?.name ?? source.split(/[\\/]/).slice(-2).join("/");
+
+export function ItemFacts({ item, showSource }: { item: ImportItem; showSource?: boolean }) {
+  const { agent, review, skill, status, warnings } = item;
+  const description = (agent ?? skill)?.description;
+  const instructions = agent?.system_prompt ?? skill?.instructions;
+  return (
+    <Facts>
+      {showSource && <Fact name="File">{item.source}</Fact>}
+      {status === "failed" && <Fact name="Problem">{item.error?.message}</Fact>}
+      {status === "exists" && (
+        <Fact name="Name is taken">
+          You already have {item.kind === "agent" ? "an agent" : "a skill"} called {nameOf(item)}. Replacing
+          it keeps a copy of the old file.
+        </Fact>
+      )}
+      {description && (
+        <Fact name="About">
+          <span className="line-clamp-3">{description}</span>
+        </Fact>
+      )}
+      {agent && review && <AgentFacts agent={agent} review={review} />}
+      {skill && (
+        <Fact name="Use it">
+          Type <code className="chip">/{skill.name}</code> in a chat, or add it to an agent. It holds{" "}
+          {bytes(skill.size_bytes)} of instructions.
+        </Fact>
+      )}
+      {warnings.length > 0 && (
+        <Fact name="Not honoured">
+          <Warnings warnings={warnings} />
+        </Fact>
+      )}
+      {instructions && (
+        <Fact name="Instructions">
+          <Fold summary="Read them">
+            <pre className="font-mono text-sm whitespace-pre-wrap">{instructions}</pre>
+          </Fold>
+        </Fact>
+      )}
+    </Facts>
+  );
+}
+
+function AgentFacts({ agent, review }: { agent: Agent; review: AgentReview }) {
+  const { may, must_ask, all_tools, missing_provider, skills } = review;
+  return (
+    <>
+      {all_tools && <Fact name="Tools">Its file lists none, which asks for all of them.</Fact>}
+      {!all_tools && may.length + must_ask.length === 0 && <Fact name="Tools">None. It only talks.</Fact>}
+      {may.length > 0 && <Fact name="It may">{may.join(" · ")}</Fact>}
+      {must_ask.length > 0 && <Fact name="It must ask to">{must_ask.join(" · ")}</Fact>}
+      <Fact name="Model">
+        {!agent.model ? (
+          "Your default model"
+        ) : agent.model_ready ? (
+          <code className="chip">{agent.model}</code>
+        ) : (
+          <>
+            Asks for <code className="chip">{agent.model}</code>, which is not set up. It will use your
+            default model.{" "}
+            {missing_provider && (
+              <Link href={`/settings?add=${encodeURIComponent(missing_provider.name)}`} className="link">
+                Add {missing_provider.label}
+              </Link>
+            )}
+          </>
+        )}
+      </Fact>
+      {skills.length > 0 && (
+        <Fact name="Skills">
+          <ul className="flex flex-wrap gap-x-3">
+            {skills.map(({ name, installed }) => (
+              <li key={name} className="flex items-center gap-1.5">
+                {installed ? (
+                  <Check className="size-3.5 text-good" />
+                ) : (
+                  <TriangleAlert className="size-3.5 text-warn" />
+                )}
+                {installed ? name : `${name} is not installed`}
+              </li>
+            ))}
+          </ul>
+        </Fact>
+      )}
+    </>
+  );
+}

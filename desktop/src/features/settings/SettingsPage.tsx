@@ -1,0 +1,36 @@
+import type { ComponentType } from "react";
+import type { Settings } from "@/api/types";
+import { PageBody, PageHeader, Tabs } from "@/ui/Page";
+import { Loaded } from "@/ui/states";
+import { General } from "./General";
+import { Models } from "./Models";
+import { Network } from "./Network";
+import { useSettings } from "./queries";
+import { Shortcuts } from "./Shortcuts";
+import { SETTINGS_TABS } from "./tabs";
+import { Updates } from "./Updates";
+
+const PANES = new Map<string | undefined, ComponentType<{ settings: Settings }>>([
+  ["general", General],
+  ["network", Network],
+  ["shortcuts", Shortcuts],
+  ["updates", Updates],
+]);
+
+export default function SettingsPage({ tab }: { tab?: string }) {
+  const settings = useSettings();
+  const Pane = PANES.get(tab) ?? Models;
+  return (
+    <>
+      <PageHeader title="Settings" />
+      <Tabs
+        label="Settings"
+        current={PANES.has(tab) ? `/settings/${tab}` : "/settings"}
+        tabs={SETTINGS_TABS}
+      />
+      <PageBody key={tab} narrow>
+        <Loaded query={settings}>{(data) => <Pane settings={data} />}</Loaded>
+      </PageBody>
+    </>
+  );
+}

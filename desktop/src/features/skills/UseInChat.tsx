@@ -1,0 +1,12 @@
+import { navigate } from "wouter/use-browser-location";
+import { draftFor } from "@/features/chat/drafts";
+import { Button } from "@/ui/Button";
+
+export function UseInChat({ name }: { name: string }) {
+  function use() {
+    const draft = draftFor("new");
+    draft.write(`/${name} ${draft.text.get().replace(/^\/\S*\s*/, "")}`);
+    navigate("/chat");
+  }
+  return <Button onClick={use}>Use in chat</Button>;
+}

@@ -1,0 +1,97 @@
+import { api, body, byId, hasCode } from "@/api/client";
+import { keepConnected, readFrames } from "@/api/sse";
+import type { RunEvent } from "@/api/types";
+import { chooseFiles, droppedFrom, toUploads } from "./files";
+import type { Chunk, Platform } from "./platform";
+
+const TOKEN_KEY = "deckhand.token";
+const chunkListeners = new Set<(chunk: Chunk) => void>();
+
+export const browser: Platform = {
+  app: null,
+
+  async signIn() {
+    const code = new URLSearchParams(location.search).get("login");
+    if (code) {
+      history.replaceState(null, "", location.pathname + location.hash);
+      // A used link is no failure while an earlier token still works.
+      const session = await body(api.POST("/api/v1/auth/login", { body: { code } })).catch(() => null);
+      if (session) localStorage.setItem(TOKEN_KEY, session.token);
+    }
+    const token = localStorage.getItem(TOKEN_KEY);
+    return token ? { base: location.origin, token } : null;
+  },
+
+  async pickImport(what) {
+    const files = await chooseFiles(what === "folder" ? { webkitdirectory: true } : { accept: ".toml,.md" });
+    if (files.length === 0) return null;
+    return {
+      files: await toUploads(files.map((file) => ({ path: file.webkitRelativePath || file.name, file }))),
+    };
+  },
+
+  saveText(fileName, text) {
+    const href = URL.createObjectURL(new Blob([text]));
+    Object.assign(document.createElement("a"), { href, download: fileName }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    return Promise.resolve(null);
+  },
+
+  openLink(url) {
+    window.open(url, "_blank", "noopener,noreferrer");
+    return Promise.resolve();
+  },
+
+  onDrop(hover, drop) {
+    const stop = new AbortController();
+    const on = (type: "dragenter" | "dragleave" | "dragover" | "drop", act: (data: DataTransfer) => void) =>
+      window.addEventListener(
+        type,
+        (event) => {
+          if (!event.dataTransfer?.types.includes("Files")) return;
+          event.preventDefault();
+          act(event.dataTransfer);
+        },
+        { signal: stop.signal },
+      );
+    // Enter and leave fire for every element crossed.
+    let depth = 0;
+    on("dragenter", () => hover(++depth > 0));
+    on("dragleave", () => hover(--depth > 0));
+    on("dragover", (data) => (data.dropEffect = "copy"));
+    on("drop", (data) => {
+      depth = 0;
+      hover(false);
+      drop(droppedFrom(data));
+    });
+    return () => stop.abort();
+  },
+
+  onChunk(listener) {
+    chunkListeners.add(listener);
+    return () => chunkListeners.delete(listener);
+  },
+
+  followRun(runId, after) {
+    let seq = after;
+    let ended = false;
+    return keepConnected(async (signal) => {
+      try {
+        const headers = seq > 0 ? { "Last-Event-ID": String(seq) } : {};
+        const stream = await body(
+          api.GET("/api/v1/runs/{id}/events", { ...byId(runId), headers, parseAs: "stream", signal }),
+        );
+        if (!stream) return "dropped";
+        await readFrames(stream, ({ id, data }) => {
+          const event = JSON.parse(data) as RunEvent;
+          seq = Number(id);
+          ended = event.type === "message_end";
+          chunkListeners.forEach((listener) => listener({ run_id: runId, first_seq: seq, seq, event }));
+        });
+      } catch (error) {
+        if (hasCode(error, "not_found")) return "done";
+      }
+      return ended ? "done" : "dropped";
+    });
+  },
+};

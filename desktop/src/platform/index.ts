@@ -1,0 +1,5 @@
+import { browser } from "./browser";
+import { tauri } from "./tauri";
+
+export type * from "./platform";
+export const platform = window.__DECKHAND__ ? tauri : browser;
