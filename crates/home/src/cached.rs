@@ -1,0 +1,56 @@
+use std::{fs::Metadata, sync::Arc, time::SystemTime};
+
+use deckhand_core::{Error, Result};
+
+/// What a file holds now: its last good version, and why the present one is not good.
+pub struct Loaded<T> {
+    pub good: Option<Arc<T>>,
+    pub error: Option<Error>,
+}
+
+impl<T> Clone for Loaded<T> {
+    fn clone(&self) -> Self {
+        Self { good: self.good.clone(), error: self.error.clone() }
+    }
+}
+
+impl<T> Loaded<T> {
+    pub fn usable(self) -> Result<Arc<T>> {
+        self.good.ok_or_else(|| self.error.unwrap_or_else(|| Error::internal("a file was never read")))
+    }
+}
+
+/// A parsed file, kept until the file changes.
+pub(crate) struct Cached<T> {
+    stamp: Option<(Option<SystemTime>, u64, u64)>,
+    loaded: Loaded<T>,
+}
+
+impl<T> Default for Cached<T> {
+    fn default() -> Self {
+        Self { stamp: None, loaded: Loaded { good: None, error: None } }
+    }
+}
+
+impl<T> Cached<T> {
+    pub fn get(&mut self, metadata: &Metadata, load: impl FnOnce() -> Result<T>) -> Loaded<T> {
+        #[cfg(unix)]
+        let inode = std::os::unix::fs::MetadataExt::ino(metadata);
+        #[cfg(not(unix))]
+        let inode = 0;
+        let stamp = Some((metadata.modified().ok(), metadata.len(), inode));
+        if self.stamp != stamp {
+            self.stamp = stamp;
+            match load() {
+                Ok(item) => self.loaded = Loaded { good: Some(Arc::new(item)), error: None },
+                Err(error) => self.loaded.error = Some(error),
+            }
+        }
+        self.loaded.clone()
+    }
+
+    /// For our own writes, which can follow each other within one tick of the file clock.
+    pub fn expire(&mut self) {
+        self.stamp = None;
+    }
+}

@@ -1,0 +1,154 @@
+//! `config.toml`. A missing file or key means its default.
+
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
+
+use deckhand_core::{Error, Result, api::ProviderKind, model::Price};
+use parking_lot::Mutex;
+use serde::Deserialize;
+
+use crate::{
+    Home,
+    cached::Cached,
+    file,
+    toml_file::{self, Document},
+};
+
+const FILE: &str = "config.toml";
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Config {
+    pub default_model: Option<String>,
+    pub fallback_models: Vec<String>,
+    pub server: Server,
+    pub providers: BTreeMap<String, Provider>,
+    /// By `provider/model`; these win over the bundled list.
+    pub models: BTreeMap<String, ModelFacts>,
+    pub agents: Agents,
+    pub chat: Chat,
+    pub network: Network,
+    pub local: Local,
+    pub shortcuts: deckhand_core::api::Shortcuts,
+}
+
+#[derive(Debug, Default, Deserialize)]
+pub struct Server {
+    pub port: Option<u16>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct Provider {
+    pub kind: Option<ProviderKind>,
+    pub base_url: Option<String>,
+    pub api_key_env: Option<String>,
+    /// For all its models that have none of their own under `[models]`.
+    pub context_window: Option<u32>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+pub struct ModelFacts {
+    pub context_window: Option<u32>,
+    pub price: Option<Price>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default)]
+pub struct Agents {
+    pub unresponsive_secs: u64,
+}
+
+impl Default for Agents {
+    fn default() -> Self {
+        Self { unresponsive_secs: 120 }
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default)]
+pub struct Chat {
+    pub model_titles: bool,
+}
+
+impl Default for Chat {
+    fn default() -> Self {
+        Self { model_titles: true }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(default)]
+pub struct Network {
+    pub proxy: Option<String>,
+    pub no_proxy: Vec<String>,
+    pub ca_file: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(default)]
+pub struct Local {
+    pub threads: Option<u32>,
+    pub context: u32,
+    pub idle_secs: u64,
+}
+
+impl Default for Local {
+    fn default() -> Self {
+        Self { threads: None, context: 16_384, idle_secs: 600 }
+    }
+}
+
+/// The file, read again whenever it has changed.
+pub struct ConfigFile {
+    path: PathBuf,
+    cache: Mutex<Cached<Config>>,
+    editing: Mutex<()>,
+}
+
+impl ConfigFile {
+    pub fn new(home: &Home) -> Self {
+        Self { path: home.join(FILE), cache: Mutex::default(), editing: Mutex::default() }
+    }
+
+    /// The last good version.
+    pub fn get(&self) -> Arc<Config> {
+        self.load().0
+    }
+
+    /// The last good version, and what is wrong with the present one.
+    pub fn load(&self) -> (Arc<Config>, Option<Error>) {
+        let Ok(metadata) = self.path.metadata() else { return (Arc::default(), None) };
+        let loaded = self.cache.lock().get(&metadata, || parse(&file::read_text(&self.path)?));
+        (loaded.good.unwrap_or_default(), loaded.error)
+    }
+
+    /// Changes the file in place. Nothing is written unless the result is valid.
+    pub fn edit(&self, change: impl FnOnce(&mut Document)) -> Result<()> {
+        let _editing = self.editing.lock();
+        let text = if self.path.exists() { file::read_text(&self.path)? } else { String::new() };
+        let mut document = toml_file::document(FILE, &text)?;
+        change(&mut document);
+        let text = document.to_string();
+        parse(&text)?;
+        file::write(&self.path, text)?;
+        self.cache.lock().expire();
+        Ok(())
+    }
+}
+
+fn parse(text: &str) -> Result<Config> {
+    let config: Config = toml_file::parse(FILE, text)?;
+    crate::settings::check(&config.settings())
+        .map_err(|error| Error::invalid_file(format!("{FILE}: {error}")))?;
+    Ok(config)
+}
+
+/// The provider and the model in `provider/model`. The model may hold more slashes.
+pub fn split_model(name: &str) -> Result<(&str, &str)> {
+    let parts =
+        name.split_once('/').filter(|(provider, model)| !provider.is_empty() && !model.trim().is_empty());
+    parts.ok_or_else(|| {
+        Error::invalid(format!(
+            "\"{name}\" does not name a model. Write provider/model, such as ollama/qwen3."
+        ))
+    })
+}

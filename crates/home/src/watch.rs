@@ -1,0 +1,42 @@
+use std::path::Component;
+
+use deckhand_core::Topic;
+use notify::{EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
+
+use crate::Home;
+
+/// Reports edits on disk until it is dropped. Readers check the disk themselves; this only tells
+/// open views to look again.
+pub struct Watcher {
+    _watcher: RecommendedWatcher,
+}
+
+impl Watcher {
+    pub fn start(home: &Home, changed: impl Fn(Topic) + Send + 'static) -> Option<Self> {
+        let root = home.path().canonicalize().ok()?;
+        let folders = [root.join("agents"), root.join("skills")];
+        let inside = root.clone();
+        let handler = move |event: notify::Result<notify::Event>| {
+            for path in event.iter().flat_map(|event| &event.paths) {
+                let first = path.strip_prefix(&inside).ok().and_then(|path| path.components().next());
+                match first.map(Component::as_os_str).and_then(|name| name.to_str()) {
+                    Some("agents") => changed(Topic::Agents),
+                    Some("skills") => changed(Topic::Skills),
+                    Some("config.toml") => changed(Topic::Settings),
+                    _ => {}
+                }
+            }
+        };
+        let start = || {
+            // Reads are left out, or each reload would announce another change.
+            let config = notify::Config::default().with_event_kinds(EventKindMask::CORE);
+            let mut watcher = RecommendedWatcher::new(handler, config)?;
+            watcher.watch(&root, RecursiveMode::NonRecursive)?;
+            folders.iter().try_for_each(|folder| watcher.watch(folder, RecursiveMode::Recursive))?;
+            notify::Result::Ok(Self { _watcher: watcher })
+        };
+        start()
+            .inspect_err(|error| tracing::warn!("edits on disk will show only after a reload: {error}"))
+            .ok()
+    }
+}

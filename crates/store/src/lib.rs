@@ -1,0 +1,26 @@
+//! SQLite: the truth for what happened.
+//!
+//! One thread writes, and commits whatever has queued up as one transaction; a write returns once it
+//! is committed. Reads run on pooled connections off the async threads. A database that is damaged
+//! or from a newer version is refused untouched, never replaced by an empty one.
+
+mod conversations;
+mod database;
+mod history;
+mod messages;
+mod notifications;
+mod records;
+mod run_log;
+mod runs;
+mod schema;
+mod search;
+mod secrets;
+mod sql;
+
+pub use database::Store;
+pub use history::{History, PastMessage, Summary};
+pub use messages::{Question, Started, UserMessage};
+pub use records::Record;
+pub use run_log::{Frame, RunLog, RunReader};
+pub use runs::{Ending, Spend};
+pub use secrets::Secrets;

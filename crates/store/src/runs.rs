@@ -1,0 +1,231 @@
+use std::time::Duration;
+
+use deckhand_core::{
+    Code, ConversationId, Error, MessageId, Result, RunEvent, RunId, Timestamp, Transcript,
+    api::{Page, Paging, Run, RunFilter, RunStatus},
+    model::{Answer, FinishReason, Turn, Usage},
+};
+use rusqlite::{Connection, Row, params};
+
+use crate::{
+    Store, run_log,
+    sql::{Queries, Sql, fetch_limit, json, page, time, to_json, to_word, unsigned, word},
+};
+
+const COLUMNS: &str =
+    "r.n, r.id, r.kind, r.status, r.agent, c.id, m.id, c.title, r.model, r.cost_usd, r.error,
+    r.created_at, r.ended_at, r.input_tokens, r.output_tokens, r.cache_read_tokens, r.cache_write_tokens";
+const TABLES: &str = "runs r JOIN conversations c ON c.n = r.conversation AND c.deleted_at IS NULL";
+
+/// How a run ended, and the answer it leaves.
+#[derive(Debug, Clone)]
+pub struct Ending {
+    pub status: RunStatus,
+    pub finish_reason: FinishReason,
+    pub usage: Usage,
+    pub model: Option<String>,
+    pub cost_usd: Option<f64>,
+    /// Its `error` is the run's.
+    pub transcript: Transcript,
+    pub turns: Vec<Turn>,
+}
+
+impl Ending {
+    /// For a run that was cut off, of which only the events are left.
+    pub fn cut_off(mut transcript: Transcript, status: RunStatus, error: Error) -> Self {
+        let answer = Answer { text: transcript.text(), ..Answer::default() };
+        transcript.error = Some(error);
+        Self {
+            status,
+            finish_reason: if status == RunStatus::Interrupted {
+                FinishReason::Interrupted
+            } else {
+                FinishReason::Error
+            },
+            usage: Usage::default(),
+            model: None,
+            cost_usd: None,
+            transcript,
+            turns: vec![Turn::Assistant(answer)],
+        }
+    }
+
+    pub fn interruption() -> Error {
+        Error::new(
+            Code::Interrupted,
+            "Deckhand stopped before this answer was finished. Retry to get the rest.",
+        )
+    }
+
+    /// The last events of the run.
+    pub(crate) fn events(&self) -> Vec<RunEvent> {
+        let error =
+            self.transcript.error.clone().map(|Error { code, message }| RunEvent::Error { code, message });
+        let end = RunEvent::MessageEnd {
+            status: self.status,
+            finish_reason: self.finish_reason,
+            usage: self.usage,
+            model: self.model.clone(),
+            cost_usd: self.cost_usd,
+        };
+        error.into_iter().chain([end]).collect()
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Spend {
+    pub tokens: u64,
+    pub usd: f64,
+}
+
+pub(crate) fn end(db: &Connection, id: &RunId, ending: &Ending) -> Sql<()> {
+    let Usage { input_tokens, output_tokens, cache_read_tokens, cache_write_tokens } = ending.usage;
+    let answer: Option<Option<i64>> = db.one(
+        "UPDATE runs SET status = ?, finish_reason = ?, model = ?, cost_usd = ?, error = ?, ended_at = ?,
+                input_tokens = ?, output_tokens = ?, cache_read_tokens = ?, cache_write_tokens = ?
+         WHERE id = ? RETURNING message",
+        params![
+            to_word(&ending.status),
+            to_word(&ending.finish_reason),
+            ending.model,
+            ending.cost_usd,
+            ending.transcript.error.as_ref().map(to_json),
+            Timestamp::now().millis(),
+            input_tokens as i64,
+            output_tokens as i64,
+            cache_read_tokens as i64,
+            cache_write_tokens as i64,
+            id.0,
+        ],
+        |row| row.get(0),
+    )?;
+    db.run(
+        "UPDATE messages SET content = ?, transcript = ?, turns = ? WHERE n = ?",
+        params![ending.transcript.text(), to_json(&ending.transcript), to_json(&ending.turns), answer],
+    )?;
+    // The question is indexed here too, to keep that work out of the time to the first token.
+    db.run(
+        "REPLACE INTO message_search (rowid, content)
+         SELECT n, content FROM messages WHERE n IN (?1, (SELECT parent FROM messages WHERE n = ?1))",
+        [answer],
+    )
+    .map(drop)
+}
+
+pub(crate) fn usage(row: &Row, first: usize) -> rusqlite::Result<Usage> {
+    Ok(Usage {
+        input_tokens: unsigned(row, first)?,
+        output_tokens: unsigned(row, first + 1)?,
+        cache_read_tokens: unsigned(row, first + 2)?,
+        cache_write_tokens: unsigned(row, first + 3)?,
+    })
+}
+
+fn run(row: &Row) -> rusqlite::Result<Run> {
+    Ok(Run {
+        id: RunId(row.get(1)?),
+        kind: word(row, 2)?,
+        status: word(row, 3)?,
+        agent: row.get(4)?,
+        conversation_id: ConversationId(row.get(5)?),
+        message_id: MessageId(row.get(6)?),
+        title: row.get(7)?,
+        model: row.get(8)?,
+        cost_usd: row.get(9)?,
+        error: json(row, 10)?,
+        created_at: time(row, 11)?,
+        ended_at: row.get::<_, Option<i64>>(12)?.map(Timestamp::from_millis),
+        usage: usage(row, 13)?,
+    })
+}
+
+impl Store {
+    pub async fn run(&self, id: &RunId) -> Result<Run> {
+        let id = id.0.clone();
+        self.read(move |db| {
+            let sql =
+                format!("SELECT {COLUMNS} FROM {TABLES} JOIN messages m ON m.n = r.message WHERE r.id = ?");
+            let missing =
+                || Error::not_found(format!("There is no run {}.", deckhand_core::text::one_line(&id, 80)));
+            Ok(db.one(&sql, [&id], run)?.ok_or_else(missing)?)
+        })
+        .await
+    }
+
+    /// Newest first.
+    pub async fn runs(&self, filter: RunFilter, paging: Paging) -> Result<Page<Run>> {
+        const FILTER: &str = "r.kind = ifnull(?1, r.kind) AND r.status = ifnull(?2, r.status) AND r.agent = ifnull(?3, r.agent)";
+        self.read(move |db| {
+            let (kind, status, agent) = (filter.kind, filter.status.as_ref().map(to_word), filter.agent);
+            let rows = db.all(
+                &format!(
+                    "SELECT {COLUMNS} FROM {TABLES} JOIN messages m ON m.n = r.message
+                     WHERE {FILTER} AND r.n < ?4 ORDER BY r.n DESC LIMIT ?5"
+                ),
+                params![kind, status, agent, paging.position()?.unwrap_or(i64::MAX), fetch_limit(&paging)],
+                |row| Ok((row.get(0)?, run(row)?)),
+            )?;
+            let total = db.count(
+                &format!("SELECT count(*) FROM {TABLES} WHERE {FILTER}"),
+                params![kind, status, agent],
+            )?;
+            Ok(page(&paging, rows, total))
+        })
+        .await
+    }
+
+    /// Charges a run for a request made on its behalf after it ended.
+    pub async fn add_usage(&self, id: &RunId, usage: Usage, cost_usd: Option<f64>) -> Result<()> {
+        let id = id.0.clone();
+        self.write(move |db| {
+            db.run(
+                "UPDATE runs SET input_tokens = input_tokens + ?, output_tokens = output_tokens + ?,
+                        cost_usd = cost_usd + ? WHERE id = ?",
+                params![usage.input_tokens as i64, usage.output_tokens as i64, cost_usd, id],
+            )
+            .map(drop)
+        })
+        .await
+    }
+
+    /// What an agent's runs that ended within `window` have used.
+    pub async fn spend(&self, agent: &str, window: Duration) -> Result<Spend> {
+        let (agent, since) = (agent.to_owned(), Timestamp::now().before(window).millis());
+        self.read(move |db| {
+            db.one(
+                "SELECT sum(input_tokens + output_tokens), total(cost_usd) FROM runs WHERE agent = ? AND ended_at > ?",
+                params![agent, since],
+                |row| Ok(Spend { tokens: unsigned(row, 0)?, usd: row.get(1)? }),
+            )
+        })
+        .await
+        .map(Option::unwrap_or_default)
+    }
+
+    /// Ends the runs that a killed kernel left open, keeping what they had written.
+    pub async fn end_abandoned_runs(&self) -> Result<()> {
+        self.write(|db| {
+            let open: Vec<(String, String, String)> = db.all(
+                "SELECT r.id, m.id, c.id FROM runs r JOIN messages m ON m.n = r.message
+                 JOIN conversations c ON c.n = r.conversation WHERE r.ended_at IS NULL",
+                [],
+                |row| row.try_into(),
+            )?;
+            for (run, message, conversation) in open {
+                let run_id = RunId(run);
+                let (transcript, last) = run_log::replay(db, &run_id)?;
+                let ending = Ending::cut_off(transcript, RunStatus::Interrupted, Ending::interruption());
+                let start = (last == 0).then(|| RunEvent::MessageStart {
+                    message_id: MessageId(message),
+                    run_id: run_id.clone(),
+                    conversation_id: ConversationId(conversation),
+                });
+                let lines: Vec<String> = start.iter().chain(&ending.events()).map(to_json).collect();
+                run_log::insert(db, &run_id, last + 1, &lines)?;
+                end(db, &run_id, &ending)?;
+            }
+            Ok(())
+        })
+        .await
+    }
+}
