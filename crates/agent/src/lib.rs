@@ -1,1 +1,11 @@
+//! Agents: their files, and the chat turn.
+//!
+//! An agent is an `agent.toml`; other formats are converted to one. A turn keeps its progress outside
+//! its future, so that however it ends, the answer so far is kept and the history stays one that
+//! providers accept.
 
+mod chat;
+mod manifest;
+
+pub use chat::{Chat, Outcome, Pulse, Setting, question, title};
+pub use manifest::{BUNDLED, Imported, Manifest, ModelRef, edit};

@@ -20,6 +20,10 @@ impl Fields {
         table.remove(last)
     }
 
+    pub fn take_if(&mut self, key: &str, wanted: impl FnOnce(&Value) -> bool) -> Option<Value> {
+        self.table.get(key).is_some_and(wanted).then(|| self.table.remove(key))?
+    }
+
     pub fn peek(&self, key: &str) -> Option<&Value> {
         self.table.get(key)
     }
@@ -37,6 +41,33 @@ impl Fields {
                 Ok(Some(text).filter(|text| !text.trim().is_empty()))
             }
         }
+    }
+
+    /// Text for people to read. YAML takes some sentences for lists or maps, which is no reason to
+    /// refuse a file.
+    pub fn prose(&mut self, path: &str) -> Option<String> {
+        fn words(value: Value) -> String {
+            match value {
+                Value::Array(items) => items.into_iter().map(words).collect::<Vec<_>>().join(", "),
+                Value::Table(table) => table
+                    .into_iter()
+                    .map(|(key, value)| format!("{key}: {}", words(value)))
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                other => scalar(other).unwrap_or_default(),
+            }
+        }
+        self.take(path).map(|value| words(value).trim().to_owned())
+    }
+
+    /// Takes labels, which ask for nothing.
+    pub fn ignore(&mut self, paths: &[&str]) {
+        paths.iter().for_each(|path| drop(self.take(path)));
+    }
+
+    /// The keys that nothing took.
+    pub fn rest(self) -> Table {
+        self.table
     }
 
     /// A list, or one string of items with commas between them.

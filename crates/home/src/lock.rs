@@ -54,6 +54,17 @@ impl HomeLock {
         is_locked(home, "claim.lock")
     }
 
+    /// Held by a command while it uses another command's temporary kernel.
+    pub fn visit(home: &Home) -> Result<Self> {
+        let file = open(home, "visitors.lock")?;
+        file.lock_shared().map_err(failed("lock", home.path()))?;
+        Ok(Self { file, published: None })
+    }
+
+    pub fn has_visitors(home: &Home) -> bool {
+        matches!(Self::try_take(home, "visitors.lock"), Ok(None))
+    }
+
     /// Writes `runtime.json`, which lasts until [`Self::withdraw`] or the end of this lock.
     pub fn publish(&mut self, home: &Home, runtime: &Runtime) -> Result<()> {
         let path = home.join(RUNTIME);

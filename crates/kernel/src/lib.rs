@@ -1,1 +1,188 @@
+//! One home's kernel: wires the other crates together, supervises runs and feeds the event bus.
+//!
+//! A run belongs to the kernel, never to the connection that started it. What a method acknowledges
+//! is committed first. Opening starts nothing that can wait for its first use.
 
+mod agents;
+mod checkup;
+mod conversations;
+mod export;
+mod imports;
+mod models;
+mod notifications;
+mod runs;
+mod skills;
+mod supervisor;
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, OnceLock},
+    time::{Duration, Instant},
+};
+
+use deckhand_agent::Manifest;
+use deckhand_core::{
+    AppEvent, Error, Result, Topic,
+    api::{AgentState, Status},
+};
+use deckhand_home::{Home, Shelf, Watcher, config::ConfigFile};
+use deckhand_providers::Providers;
+use deckhand_skills::Definition;
+pub use deckhand_store::{Frame, Record, RunReader};
+use deckhand_store::{Secrets, Store};
+use parking_lot::Mutex;
+use tokio::sync::broadcast;
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+
+const DAY: Duration = Duration::from_secs(86_400);
+const DELETED_KEPT: Duration = Duration::from_secs(30 * 86_400);
+
+pub struct Kernel {
+    home: Home,
+    config: Arc<ConfigFile>,
+    store: Store,
+    providers: Providers,
+    agents: Shelf<Manifest>,
+    skills: Arc<Shelf<Definition>>,
+    /// The agents that are not running, by name.
+    halted: Mutex<HashMap<String, agents::Halt>>,
+    /// Held from checking that a name is free until its file is written.
+    writing: Mutex<()>,
+    runs: runs::Runs,
+    repeats: notifications::Repeats,
+    events: broadcast::Sender<AppEvent>,
+    watcher: OnceLock<Option<Watcher>>,
+    opened: Instant,
+    tasks: TaskTracker,
+    closing: CancellationToken,
+}
+
+impl Kernel {
+    /// The caller must hold the home's lock.
+    pub async fn open(home: Home, config: Arc<ConfigFile>) -> Result<Arc<Self>> {
+        let store = Store::open(&home)?;
+        store.end_abandoned_runs().await?;
+        let kernel = Arc::new(Self {
+            providers: Providers::new(&home, config.clone(), Secrets::new(&home, store.clone())),
+            agents: Shelf::new(&home),
+            skills: Arc::new(Shelf::new(&home)),
+            halted: Mutex::new(store.records().await?.into_iter().collect()),
+            writing: Mutex::default(),
+            runs: runs::Runs::default(),
+            repeats: notifications::Repeats::default(),
+            events: broadcast::channel(256).0,
+            watcher: OnceLock::new(),
+            opened: Instant::now(),
+            tasks: TaskTracker::new(),
+            closing: CancellationToken::new(),
+            home,
+            config,
+            store,
+        });
+        kernel.add_bundled_agents().await?;
+        Ok(kernel)
+    }
+
+    /// Once a day, erases old deleted conversations and the day-old records of kind `T`.
+    pub fn keep_tidy<T: Record>(&self) {
+        let store = self.store.clone();
+        self.spawn(async move {
+            tokio::time::sleep(Duration::from_secs(60)).await;
+            loop {
+                if let Err(error) =
+                    store.purge_conversations(DELETED_KEPT).await.and(store.expire_records::<T>(DAY).await)
+                {
+                    tracing::warn!("tidying: {error}");
+                }
+                tokio::time::sleep(DAY).await;
+            }
+        });
+    }
+
+    /// Ends the runs as interrupted, keeping what they wrote, and closes the store.
+    pub async fn close(&self) {
+        self.closing.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+        self.store.close().await;
+    }
+
+    pub fn home(&self) -> &Home {
+        &self.home
+    }
+
+    /// For reads, and for writes that nothing else needs to hear of.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn uptime(&self) -> Duration {
+        self.opened.elapsed()
+    }
+
+    pub async fn status(&self, port: u16) -> Result<Status> {
+        let states: Vec<AgentState> = self.agent_states().into_iter().map(|(_, state)| state).collect();
+        let count = |wanted| states.iter().filter(|state| **state == wanted).count();
+        let (config, config_error) = self.config.load();
+        Ok(Status {
+            status: "running".into(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            port,
+            agents: states.len(),
+            agents_running: count(AgentState::Running),
+            agents_crashed: count(AgentState::Crashed),
+            active_runs: self.active_runs(),
+            unread_notifications: self.store.unread_notifications().await?,
+            uptime_secs: self.uptime().as_secs(),
+            default_model: config.default_model.clone().filter(|name| !name.is_empty()),
+            home: self.home.path().display().to_string(),
+            config_error: config_error.map(|error| error.message),
+        })
+    }
+
+    /// The files are watched from the first subscription on.
+    pub fn subscribe(&self) -> Feed {
+        let events = self.events.clone();
+        self.watcher.get_or_init(|| {
+            Watcher::start(&self.home, move |topic| drop(events.send(AppEvent::Changed { topic, id: None })))
+        });
+        Feed(self.events.subscribe())
+    }
+
+    pub fn announce(&self, event: AppEvent) {
+        let _ = self.events.send(event);
+    }
+
+    fn changed(&self, topic: Topic, id: Option<&str>) {
+        self.announce(AppEvent::Changed { topic, id: id.map(str::to_owned) });
+    }
+
+    /// Background work that closing the kernel cuts off.
+    fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
+        self.tasks.spawn(self.closing.clone().run_until_cancelled_owned(work));
+    }
+
+    /// File work, off the async threads.
+    async fn blocking<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let kernel = self.clone();
+        self.tasks.spawn_blocking(move || work(&kernel)).await.map_err(Error::internal)?
+    }
+}
+
+/// The app-wide events. A reader that falls behind is told that everything changed.
+pub struct Feed(broadcast::Receiver<AppEvent>);
+
+impl Feed {
+    pub async fn next(&mut self) -> Option<AppEvent> {
+        match self.0.recv().await {
+            Ok(event) => Some(event),
+            Err(broadcast::error::RecvError::Lagged(_)) => {
+                Some(AppEvent::Changed { topic: Topic::Everything, id: None })
+            }
+            Err(broadcast::error::RecvError::Closed) => None,
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Getting one reply: retries, compaction on overflow, then fallback models.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use deckhand_core::{
+    Code, Error, Phase, Result, RunEvent, Warning,
+    model::{Failure, FailureKind, Model, Reply, Request, Usage},
+};
+use deckhand_skills::Offer;
+
+use super::{Chat, context, relay::Relay};
+
+const BACKOFF: [Duration; 3] =
+    [Duration::from_millis(400), Duration::from_millis(1000), Duration::from_millis(2200)];
+/// A try that would end later than this after the first began is not made.
+const RETRY_WITHIN: Duration = Duration::from_secs(9);
+const UNREACHABLE_WITHIN: Duration = Duration::from_secs(3);
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(60);
+
+impl Chat {
+    /// Drops the models that fail from the front of `models`.
+    pub(super) async fn ask_in_order(&mut self, models: &mut &[Arc<dyn Model>]) -> Result<(Reply, Offer)> {
+        let mut failures = Vec::<Error>::new();
+        while let Some((model, rest)) = models.split_first() {
+            let error = match self.ask(&**model).await {
+                Ok(reply) => return Ok(reply),
+                Err(error) => error,
+            };
+            if let Some(next) = rest.first() {
+                self.warn(Warning::new(
+                    "model",
+                    format!("{error} The fallback {} was asked instead.", next.info().name),
+                ));
+            }
+            failures.push(error);
+            *models = rest;
+        }
+        let mut failures = failures.into_iter();
+        let mut first = failures
+            .next()
+            .ok_or_else(|| Error::new(Code::NoModel, "No model is chosen. Choose one in Settings."))?;
+        if let Some(last) = failures.last() {
+            first.message += &format!(" Its fallback failed too: {last}");
+        }
+        Err(first)
+    }
+
+    async fn ask(&mut self, model: &dyn Model) -> Result<(Reply, Offer)> {
+        let info = model.info();
+        self.model = Some(info.clone());
+        self.warn_of_unknown_price(info);
+        let (mut window, mut overflows) = (info.context_window, 0);
+        let mut max_tokens = self.on.agent.max_tokens;
+        loop {
+            let offer = Offer::new(&self.on.skills, &self.on.agent.skills, window);
+            let mut request = self.request(&offer, max_tokens);
+            if self.compact(model, &request, window, overflows > 0).await? {
+                request = self.request(&offer, max_tokens);
+            }
+            let prefix = self.keep_signed_blocks(&mut request, &info.name);
+            let failure = match self.ask_with_retries(model, &request, true).await {
+                Ok(mut reply) => {
+                    offer.warnings.iter().for_each(|warning| self.warn(warning.clone()));
+                    reply.answer.prefix = if reply.answer.raw.is_some() { prefix } else { String::new() };
+                    return Ok((reply, offer));
+                }
+                Err(failure) => failure,
+            };
+            match failure.kind {
+                FailureKind::ContextLength { window: named } if overflows < 2 => {
+                    self.learned_windows.extend(named.map(|named| (info.name.clone(), named)));
+                    // Where the provider names no smaller size, our estimate was too low.
+                    let guess = (context::size(&request).min(window.into()) * 3 / 4) as u32;
+                    window = named.filter(|named| *named < window).unwrap_or(guess);
+                    max_tokens = max_tokens.map(|limit| limit.min(window / 4).max(1));
+                    overflows += 1;
+                }
+                FailureKind::CallCutShort
+                    if max_tokens == self.on.agent.max_tokens && max_tokens.is_some() =>
+                {
+                    max_tokens = max_tokens.map(|limit| limit.saturating_mul(4));
+                }
+                _ => return Err(failure.into()),
+            }
+        }
+    }
+
+    /// The reply goes to the run's readers only if it is `shown`.
+    pub(super) async fn ask_with_retries(
+        &mut self,
+        model: &dyn Model,
+        request: &Request,
+        shown: bool,
+    ) -> Result<Reply, Failure> {
+        let (began, prompt) = (Instant::now(), context::size(request));
+        let mut tries = 0;
+        loop {
+            let (log, pulse, tried) = (self.on.log.clone(), self.on.pulse.clone(), Instant::now());
+            let mut relay = Relay::new(&log, &pulse, self.settled_parts, prompt, shown);
+            self.uncounted_prompt = prompt;
+            let result = model.stream(request, &mut |chunk| relay.take(chunk)).await;
+            relay.end(result.is_ok());
+            tries += 1;
+            let mut failure = match result {
+                Ok(reply) => {
+                    let output_tokens =
+                        context::tokens(&reply.answer.text) + context::tokens(&reply.answer.thinking);
+                    self.count(reply.usage.unwrap_or(Usage {
+                        input_tokens: prompt,
+                        output_tokens,
+                        ..Usage::default()
+                    }));
+                    return Ok(reply);
+                }
+                Err(failure) => failure,
+            };
+            tracing::warn!(run = %self.on.run.id, "{}: {}", model.info().name, failure.cause);
+            let Some(wait) = delay(failure.kind, tries, began.elapsed() + tried.elapsed()) else {
+                if tries > 1 {
+                    failure.cause = match failure.kind {
+                        FailureKind::Unreachable => {
+                            format!("{} after {tries} tries.", failure.cause.trim_end_matches('.'))
+                        }
+                        _ => format!("{} It was tried {tries} times.", failure.cause),
+                    };
+                }
+                return Err(failure);
+            };
+            let message = format!("{} Trying again in {} s.", failure.cause, wait.as_secs_f32().ceil());
+            log.push(&RunEvent::Status { phase: Phase::Retrying, message });
+            pulse.expect_silence(wait);
+            tokio::time::sleep(wait).await;
+        }
+    }
+}
+
+/// How long to wait before another try, if one is to be made. It would end `next_end` after the first began.
+fn delay(kind: FailureKind, tries: usize, next_end: Duration) -> Option<Duration> {
+    let backoff = BACKOFF.get(tries - 1)?.mul_f32(0.75 + fastrand::f32() / 2.0);
+    match kind {
+        FailureKind::RateLimited { retry_after: Some(wait) }
+        | FailureKind::Transient { retry_after: Some(wait) } => (wait <= LONGEST_RETRY_AFTER).then_some(wait),
+        // An answer that broke after streaming for long still gets its second try.
+        FailureKind::RateLimited { .. } | FailureKind::Transient { .. } => {
+            (tries == 1 || next_end + backoff < RETRY_WITHIN).then_some(backoff)
+        }
+        FailureKind::Unreachable => (tries < 3 && next_end + backoff < UNREACHABLE_WITHIN).then_some(backoff),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn time_to_give_up(kind: FailureKind, each_try: Duration) -> (usize, Duration) {
+        let (mut tries, mut elapsed) = (1, each_try);
+        while let Some(wait) = delay(kind, tries, elapsed + each_try) {
+            (tries, elapsed) = (tries + 1, elapsed + wait + each_try);
+        }
+        (tries, elapsed)
+    }
+
+    #[test]
+    fn retries_end_in_time() {
+        fastrand::seed(1);
+        for millis in (0..4000).step_by(10) {
+            let each_try = Duration::from_millis(millis);
+            let (tries, failing) = time_to_give_up(FailureKind::Transient { retry_after: None }, each_try);
+            assert!(tries > 1 && failing < Duration::from_secs(10), "{millis}");
+            assert!(
+                time_to_give_up(FailureKind::Unreachable, each_try).1 < Duration::from_secs(5),
+                "{millis}"
+            );
+        }
+    }
+
+    #[test]
+    fn retry_after_is_honoured_up_to_a_minute() {
+        let after = |secs| {
+            delay(
+                FailureKind::RateLimited { retry_after: Some(Duration::from_secs(secs)) },
+                1,
+                Duration::ZERO,
+            )
+        };
+        assert_eq!([after(20), after(61)], [Some(Duration::from_secs(20)), None]);
+    }
+}

@@ -1,0 +1,84 @@
+//! The request for a turn. Its system prompt and tools depend on nothing but the agent, its skills and
+//! the model, so that they stay byte for byte the same between turns.
+
+use deckhand_core::{
+    digest,
+    model::{Input, Request, Turn},
+};
+use deckhand_skills::Offer;
+
+use super::Chat;
+
+const IMAGE_TOKENS: u64 = 1500;
+const NO_TOOLS: &str = "\n\nYou cannot read files, run commands or reach the web here. Never pretend to; \
+                        ask the user to paste what you need.";
+
+/// An estimate that errs on the high side for prose, and is about right for logs and code.
+pub(super) fn tokens(text: &str) -> u64 {
+    (text.len() as u64).div_ceil(3)
+}
+
+pub(super) fn turn_size(turn: &Turn) -> u64 {
+    4 + match turn {
+        Turn::User { content } => content
+            .iter()
+            .map(|input| if let Input::Text { text } = input { tokens(text) } else { IMAGE_TOKENS })
+            .sum(),
+        Turn::Assistant(answer) => {
+            tokens(&answer.text) + answer.calls.iter().map(|call| tokens(&call.args.to_string())).sum::<u64>()
+        }
+        Turn::Tool { content, .. } => tokens(content),
+    }
+}
+
+pub(super) fn size(request: &Request) -> u64 {
+    let tools =
+        request.tools.iter().map(|tool| tokens(&tool.description) + tokens(&tool.parameters.to_string()));
+    tokens(&request.system) + tools.chain(request.turns.iter().map(turn_size)).sum::<u64>()
+}
+
+impl Chat {
+    pub(super) fn request(&self, offer: &Offer, max_tokens: Option<u32>) -> Request {
+        let agent = &self.on.agent;
+        let summary =
+            self.history.summary.iter().map(|summary| {
+                Turn::user(format!("A summary of our conversation so far:\n\n{}", summary.text))
+            });
+        let past =
+            self.history.messages.iter().flat_map(|message| &message.turns).chain(&self.turns).cloned();
+        let mut turns: Vec<Turn> = Vec::new();
+        // An answer that failed leaves two questions in a row, which many templates refuse.
+        for turn in summary.chain(past) {
+            match (turns.last_mut(), turn) {
+                (_, Turn::Assistant(answer)) if answer.text.trim().is_empty() && answer.calls.is_empty() => {}
+                (Some(Turn::User { content }), Turn::User { content: more }) => content.extend(more),
+                (_, turn) => turns.push(turn),
+            }
+        }
+        let note = if agent.tools.is_empty() { "" } else { NO_TOOLS };
+        Request {
+            system: format!("{}{note}{}", agent.system_prompt, offer.prompt)
+                .trim_start_matches('\n')
+                .to_owned(),
+            turns,
+            tools: offer.tools(),
+            max_tokens,
+            temperature: agent.temperature,
+            top_p: agent.top_p,
+            cache_key: Some(self.on.run.conversation_id.0.clone()),
+        }
+    }
+
+    /// Drops the provider blocks that were signed against another prefix, and returns this one's digest.
+    pub(super) fn keep_signed_blocks(&self, request: &mut Request, model: &str) -> String {
+        let tools = serde_json::to_string(&request.tools).unwrap_or_default();
+        let summary = self.history.summary.as_ref().map_or("", |summary| &summary.text);
+        let prefix = digest(&[model, &request.system, &tools, summary]);
+        for turn in &mut request.turns {
+            if let Turn::Assistant(answer) = turn {
+                answer.raw.take_if(|_| answer.prefix != prefix);
+            }
+        }
+        prefix
+    }
+}

@@ -1,0 +1,158 @@
+//! One answer: requests to a model until it asks for no more tools.
+
+mod ask;
+mod budget;
+mod compact;
+mod context;
+mod pulse;
+mod question;
+mod relay;
+mod title;
+
+use std::sync::Arc;
+
+use deckhand_core::{
+    Code, Error, Result, RunEvent, Warning,
+    api::{Run, RunStatus},
+    model::{Answer, FinishReason, Model, ModelInfo, Turn, Usage},
+};
+use deckhand_home::Shelf;
+use deckhand_skills::{Definition, Offer};
+use deckhand_store::{Ending, History, RunLog, Store};
+pub use pulse::Pulse;
+pub use question::question;
+pub use title::title;
+
+use crate::Manifest;
+
+/// What a turn works with.
+pub struct Setting {
+    pub run: Run,
+    pub agent: Arc<Manifest>,
+    pub skills: Arc<Shelf<Definition>>,
+    pub store: Store,
+    pub log: Arc<RunLog>,
+    pub pulse: Arc<Pulse>,
+}
+
+pub struct Chat {
+    on: Setting,
+    history: History,
+    /// What this answer has added to the history.
+    turns: Vec<Turn>,
+    /// How many of the transcript's parts belong to `turns`.
+    settled_parts: usize,
+    usage: Usage,
+    cost_usd: Option<f64>,
+    /// The model that was asked last.
+    model: Option<ModelInfo>,
+    /// The estimated size of a request whose usage has not been counted.
+    uncounted_prompt: u64,
+    /// Context sizes that providers named in their errors, by model.
+    pub learned_windows: Vec<(String, u32)>,
+}
+
+pub enum Outcome {
+    Answered(FinishReason),
+    Failed(Error),
+    Cancelled,
+    Interrupted,
+}
+
+impl Chat {
+    pub fn new(on: Setting) -> Self {
+        Self {
+            on,
+            history: History::default(),
+            turns: Vec::new(),
+            settled_parts: 0,
+            usage: Usage::default(),
+            cost_usd: Some(0.0),
+            model: None,
+            uncounted_prompt: 0,
+            learned_windows: Vec::new(),
+        }
+    }
+
+    /// `models` are the first choice, then its fallbacks. Dropping the future stops the turn.
+    pub async fn answer(&mut self, history: History, mut models: &[Arc<dyn Model>]) -> Result<FinishReason> {
+        self.history = history;
+        for _ in 0..self.on.agent.max_iterations {
+            self.check_budget().await?;
+            let (reply, offer) = self.ask_in_order(&mut models).await?;
+            let (calls, is_empty) = (reply.answer.calls.clone(), reply.answer.text.trim().is_empty());
+            self.turns.push(Turn::Assistant(reply.answer));
+            self.settled_parts = self.on.log.transcript(|transcript| transcript.parts.len());
+            if calls.is_empty() && is_empty && reply.finish == FinishReason::EndTurn {
+                self.warn(Warning::new(
+                    "model",
+                    "The model gave an empty answer. Retry, or choose another model.",
+                ));
+            }
+            // Nothing is awaited between a call and its result, so a cancel cannot part them.
+            let done = calls.is_empty();
+            calls.into_iter().for_each(|call| self.call_tool(&offer, call));
+            if done {
+                return Ok(reply.finish);
+            }
+        }
+        let limit = self.on.agent.max_iterations;
+        let message = format!(
+            "The model called tools {limit} times without answering. Ask again, or raise max_iterations."
+        );
+        Err(Error::new(Code::IterationLimit, message))
+    }
+
+    fn call_tool(&mut self, offer: &Offer, call: deckhand_core::model::ToolCall) {
+        let result = offer.call(&call.name, &call.args);
+        let (is_error, content) = (result.is_err(), result.unwrap_or_else(|error| error));
+        self.on.log.push(&RunEvent::ToolCallEnd { tool_call_id: call.id.clone(), args: call.args });
+        self.on.log.push(&RunEvent::ToolResult {
+            tool_call_id: call.id.clone(),
+            result: content.clone().into(),
+            is_error,
+        });
+        self.turns.push(Turn::Tool { call_id: call.id, name: call.name, content, is_error });
+    }
+
+    pub fn warn(&self, warning: Warning) {
+        relay::warn(&self.on.log, warning);
+    }
+
+    fn count(&mut self, usage: Usage) {
+        let price = self.model.as_ref().and_then(|model| model.price);
+        self.usage += usage;
+        self.cost_usd = self.cost_usd.zip(price).map(|(cost, price)| cost + price.cost(usage));
+        self.uncounted_prompt = 0;
+    }
+
+    pub fn ending(mut self, outcome: Outcome) -> Ending {
+        let mut transcript = self.on.log.transcript(Clone::clone);
+        let partial = transcript.text_from(self.settled_parts);
+        if transcript.parts.len() > self.settled_parts {
+            // A stream that was cut reports no usage, but is paid for.
+            let (input_tokens, output_tokens) = (self.uncounted_prompt, context::tokens(&partial));
+            self.count(Usage { input_tokens, output_tokens, ..Usage::default() });
+            self.turns.push(Turn::Assistant(Answer { text: partial, ..Answer::default() }));
+        }
+        let (status, finish_reason, error) = match outcome {
+            Outcome::Answered(reason) => (RunStatus::Succeeded, reason, None),
+            Outcome::Failed(error) => (RunStatus::Failed, FinishReason::Error, Some(error)),
+            Outcome::Cancelled => (RunStatus::Cancelled, FinishReason::Cancelled, None),
+            Outcome::Interrupted => {
+                (RunStatus::Interrupted, FinishReason::Interrupted, Some(Ending::interruption()))
+            }
+        };
+        transcript.error = error;
+        let model = self.model.map(|model| model.name);
+        Ending {
+            status,
+            finish_reason,
+            usage: self.usage,
+            model,
+            cost_usd: self.cost_usd,
+            transcript,
+            turns: self.turns,
+        }
+    }
+}

@@ -1,0 +1,184 @@
+use std::{net::IpAddr, path::PathBuf};
+
+use clap::{Parser, Subcommand};
+
+/// Put AI agents to work. Every command works whether or not the app is running.
+#[derive(Parser)]
+#[command(name = "deckhand", version)]
+pub struct Arguments {
+    /// Print one JSON value, in the shape of the route behind the command
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Confirm without asking, and replace an item of the same name
+    #[arg(long, short, global = true)]
+    pub yes: bool,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the kernel, its API and the browser UI, without a window
+    Serve {
+        /// A loopback address [default: 127.0.0.1]
+        #[arg(long, value_parser = address)]
+        host: Option<IpAddr>,
+        /// 0 takes a random one [default: 4200]
+        #[arg(long)]
+        port: Option<u16>,
+    },
+    /// Print a link that opens the running kernel's UI in a browser, signed in
+    Open,
+    /// Show counts, uptime and the default model
+    Status,
+    /// Check the settings, the database, every file and the default model
+    Doctor,
+    /// Ask an agent; without a message, read standard input or talk in the terminal
+    Chat(Chat),
+    /// Import, inspect, start and stop agents
+    #[command(subcommand)]
+    Agent(Agent),
+    /// Install and inspect skills
+    #[command(subcommand)]
+    Skill(Skill),
+    /// Get files for the built-in model, and choose the default model
+    #[command(subcommand)]
+    Model(Model),
+    /// Set up model providers
+    #[command(subcommand)]
+    Provider(Provider),
+    /// Find, read and remove conversations
+    #[command(subcommand)]
+    Conversation(Conversation),
+    /// List and cancel runs
+    #[command(subcommand)]
+    Run(Run),
+    /// Show the latest notifications
+    Notifications,
+    /// Print a completion script
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+fn address(text: &str) -> Result<IpAddr, std::net::AddrParseError> {
+    if text == "localhost" { "127.0.0.1" } else { text }.parse()
+}
+
+#[derive(clap::Args)]
+pub struct Chat {
+    /// The agent to ask [default: assistant]
+    #[arg(long)]
+    pub agent: Option<String>,
+    /// Go on with this conversation
+    #[arg(long, value_name = "ID")]
+    pub conversation: Option<String>,
+    /// Use this provider/model instead of the agent's
+    #[arg(long)]
+    pub model: Option<String>,
+    /// A leading /name applies that skill
+    pub message: Option<String>,
+}
+
+#[derive(Subcommand)]
+pub enum Agent {
+    /// Import an agent.toml, a Claude Code subagent, or every agent in a folder
+    Import { path: PathBuf },
+    /// List the agents
+    List,
+    /// Show an agent
+    Show { name: String },
+    /// Print an agent's agent.toml
+    Export { name: String },
+    /// Start a stopped or crashed agent
+    Start { name: String },
+    /// Cancel an agent's runs and refuse new ones
+    Stop { name: String },
+    /// Move an agent to the trash
+    Remove { name: String },
+    /// Bring an agent back from the trash
+    Restore { name: String },
+}
+
+#[derive(Subcommand)]
+pub enum Skill {
+    /// Install a SKILL.md, a skill.toml, or every skill in a folder
+    Install { source: PathBuf },
+    /// List the skills
+    List,
+    /// Show a skill
+    Show { name: String },
+    /// Move a skill to the trash
+    Remove { name: String },
+    /// Bring a skill back from the trash
+    Restore { name: String },
+}
+
+#[derive(Subcommand)]
+pub enum Model {
+    /// List the built-in model's files, and those that can be downloaded
+    List,
+    /// Download a listed model, or resume its download
+    Pull { name: String },
+    /// Add any GGUF file
+    Add {
+        file: PathBuf,
+        /// What to call it [default: the file's name]
+        #[arg(long)]
+        name: Option<String>,
+    },
+    /// Delete the home folder's copy of a model
+    Remove { name: String },
+    /// Make provider/model the default; a bare name means the built-in model's
+    Use { name: String },
+}
+
+#[derive(Subcommand)]
+pub enum Provider {
+    /// List the providers that are set up, and the presets
+    List,
+    /// Add a preset, or your own server with --base-url
+    Add {
+        name: String,
+        /// The wire format [default: the preset's, or openai]
+        #[arg(long, value_parser = ["openai", "openai-responses", "anthropic", "ollama"])]
+        kind: Option<String>,
+        /// The server's address
+        #[arg(long, value_name = "URL")]
+        base_url: Option<String>,
+        /// The environment variable that holds the key
+        #[arg(long, value_name = "NAME")]
+        key_env: Option<String>,
+        /// Read the key from standard input and store it encrypted
+        #[arg(long)]
+        key_stdin: bool,
+        /// Save without checking that the address and key work
+        #[arg(long)]
+        skip_check: bool,
+    },
+    /// List a provider's models
+    Models { name: String },
+    /// Forget a provider and its key
+    Remove { name: String },
+}
+
+#[derive(Subcommand)]
+pub enum Conversation {
+    /// List the latest conversations, or those that hold every word of a query
+    List { query: Option<String> },
+    /// Print a conversation as Markdown
+    Export { id: String },
+    /// Delete a conversation; it is erased after 30 days
+    Remove { id: String },
+    /// Undo a deletion
+    Restore { id: String },
+}
+
+#[derive(Subcommand)]
+pub enum Run {
+    /// List the latest runs
+    List,
+    /// Stop a run, keeping what it wrote
+    Cancel { id: String },
+}

@@ -1,0 +1,75 @@
+mod agent;
+mod chat;
+mod history;
+mod import;
+mod model;
+mod provider;
+mod skill;
+mod system;
+
+use std::path::Path;
+
+use clap::CommandFactory;
+use deckhand_core::{Error, Result};
+use deckhand_home::Home;
+
+use crate::{
+    arguments::{Arguments, Command},
+    connection::Connection,
+    terminal::Terminal,
+};
+
+pub async fn run(command: Command, terminal: &Terminal) -> Result<()> {
+    if let Command::Completions { shell } = command {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "deckhand", &mut script);
+        terminal.show(&String::from_utf8_lossy(&script), ToString::to_string);
+        return Ok(());
+    }
+    let home = Home::from_env()?;
+    let mut connection = Connection::new(home.clone());
+    let link = &mut connection;
+    let work = async {
+        match command {
+            Command::Serve { host, port } => system::serve(&home, host, port, terminal).await,
+            Command::Open => system::open(link, terminal).await,
+            Command::Status => system::status(link, terminal).await,
+            Command::Doctor => system::doctor(&link.client().await?, terminal).await,
+            Command::Chat(chat) => chat::run(chat, link, terminal).await,
+            Command::Agent(command) => agent::run(command, &link.client().await?, terminal).await,
+            Command::Skill(command) => skill::run(command, &link.client().await?, terminal).await,
+            Command::Model(command) => model::run(command, link, terminal).await,
+            Command::Provider(command) => provider::run(command, &link.client().await?, terminal).await,
+            Command::Conversation(command) => {
+                history::conversations(command, &link.client().await?, terminal).await
+            }
+            Command::Run(command) => history::runs(command, &link.client().await?, terminal).await,
+            Command::Notifications => history::notifications(&link.client().await?, terminal).await,
+            Command::Completions { .. } => Ok(()),
+        }
+    };
+    work.await.and(connection.close().await)
+}
+
+/// The kernel may be running in another folder.
+fn absolute(path: &Path) -> Result<String> {
+    let path = std::path::absolute(path).map_err(deckhand_home::file::failed("find", path))?;
+    path.into_os_string()
+        .into_string()
+        .map_err(|path| Error::invalid(format!("The path {} is not UTF-8. Rename it.", path.display())))
+}
+
+/// Standard input as text, in any usual encoding.
+fn read_input(limit: u64) -> Result<String> {
+    let mut bytes = Vec::new();
+    let mut input = std::io::Read::take(std::io::stdin(), limit + 1);
+    std::io::Read::read_to_end(&mut input, &mut bytes)
+        .map_err(deckhand_home::file::failed("read", Path::new("standard input")))?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::new(
+            deckhand_core::Code::TooLarge,
+            format!("Standard input is over the limit of {} KiB. Send less.", limit >> 10),
+        ));
+    }
+    deckhand_home::file::decode(&bytes).ok_or_else(|| Error::invalid("Standard input is not text."))
+}

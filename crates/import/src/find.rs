@@ -1,0 +1,152 @@
+//! Which files are agents and which are skills.
+
+use std::path::{Path, PathBuf};
+
+use deckhand_agent::Imported;
+use deckhand_core::{Code, Error, Result, api::ImportKind};
+use deckhand_home::{file, front_matter};
+use deckhand_skills::Definition;
+use walkdir::WalkDir;
+
+use crate::{Item, SkillFiles};
+
+const MAX_ENTRIES: usize = 50_000;
+const MAX_DEPTH: usize = 12;
+const CODE: [&str; 3] = [".py", ".js", ".wasm"];
+
+pub(crate) struct Candidate {
+    pub path: PathBuf,
+    pub kind: ImportKind,
+    /// The user chose a folder that holds it, not the file alone.
+    in_folder: bool,
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Version control, dependencies, and what macOS leaves in archives.
+pub(crate) fn is_clutter(path: &Path) -> bool {
+    let name = name_of(path);
+    name.starts_with("._")
+        || matches!(
+            name.as_str(),
+            ".git" | "node_modules" | "__macosx" | "__pycache__" | ".venv" | ".ds_store"
+        )
+}
+
+pub(crate) fn candidates(root: &Path, wanted: Option<ImportKind>) -> Result<Vec<Candidate>> {
+    if !root.metadata().map_err(file::failed("read", root))?.is_dir() {
+        let kind = certain_kind(root).or(wanted).unwrap_or_else(|| likely_kind(root));
+        return Ok(vec![Candidate { path: root.to_owned(), kind, in_folder: false }]);
+    }
+    let mut found = Vec::new();
+    let mut entries =
+        WalkDir::new(root).follow_links(true).max_depth(MAX_DEPTH).sort_by_file_name().into_iter();
+    for _ in 0..MAX_ENTRIES {
+        let Some(entry) = entries.next() else {
+            found.retain(|file: &Candidate| wanted.is_none_or(|kind| kind == file.kind));
+            return Ok(found);
+        };
+        let Ok(entry) = entry else { continue };
+        let (path, is_folder) = (entry.path(), entry.file_type().is_dir());
+        let clutter = entry.depth() > 0 && is_clutter(path);
+        // What lies inside a skill's folder is part of that skill.
+        let skill = (is_folder && (entry.depth() > 0 || wanted != Some(ImportKind::Agent)))
+            .then(|| skill_manifest(path))
+            .flatten();
+        if is_folder && (clutter || skill.is_some()) {
+            entries.skip_current_dir();
+        }
+        let agent =
+            (!is_folder && wanted != Some(ImportKind::Skill) && is_agent(path)).then(|| path.to_owned());
+        let file =
+            skill.map(|path| (path, ImportKind::Skill)).or(agent.map(|path| (path, ImportKind::Agent)));
+        found.extend(file.filter(|_| !clutter).map(|(path, kind)| Candidate { path, kind, in_folder: true }));
+    }
+    let message =
+        format!("{} holds more than {MAX_ENTRIES} files. Choose a folder inside it.", root.display());
+    Err(Error::new(Code::TooLarge, message))
+}
+
+fn skill_manifest(folder: &Path) -> Option<PathBuf> {
+    let files = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
+    files
+        .filter(|path| matches!(name_of(path).as_str(), "skill.md" | "skill.toml"))
+        .min_by_key(|path| name_of(path))
+}
+
+fn certain_kind(path: &Path) -> Option<ImportKind> {
+    match name_of(path).as_str() {
+        "agent.toml" => Some(ImportKind::Agent),
+        "skill.md" | "skill.toml" => Some(ImportKind::Skill),
+        _ => None,
+    }
+}
+
+fn likely_kind(path: &Path) -> ImportKind {
+    let name = name_of(path);
+    let says_so = file::read_text(path).is_ok_and(|text| {
+        text.lines().any(|line| line.trim() == "[skill]" || line.starts_with("allowed-tools:"))
+    });
+    // A browser saves a second copy as `SKILL (1).md`.
+    let named_so = name.starts_with("skill (")
+        || name.contains(".skill.")
+        || name.starts_with("skill.")
+        || CODE.iter().any(|end| name.ends_with(end));
+    if says_so || named_so { ImportKind::Skill } else { ImportKind::Agent }
+}
+
+/// Collections keep documents, commands and settings beside their agents.
+fn is_agent(path: &Path) -> bool {
+    let name = name_of(path);
+    if certain_kind(path).is_some() || !(name.ends_with(".md") || name.ends_with(".toml")) {
+        return name == "agent.toml";
+    }
+    let folder = path.parent().map(name_of).unwrap_or_default();
+    let Ok(text) = file::read_text(path) else { return folder == "agents" };
+    if name.ends_with(".toml") {
+        return text.contains("[model]") && text.contains("system_prompt");
+    }
+    match front_matter::parse("", &text) {
+        Ok(document) => document.fields.is_some_and(|front| {
+            let named = front.contains_key("name") || folder == "agents";
+            named
+                && folder != "commands"
+                && ["description", "tools", "model"].iter().any(|key| front.contains_key(*key))
+        }),
+        Err(_) => text.lines().any(|line| line.starts_with("name:")),
+    }
+}
+
+impl Candidate {
+    pub fn read(&self, fallback_name: &str, wanted: Option<ImportKind>) -> Result<Item> {
+        let (file, name) = (self.path.file_name().unwrap_or_default().to_string_lossy(), name_of(&self.path));
+        match (self.kind, wanted) {
+            (ImportKind::Agent, Some(ImportKind::Skill)) => {
+                Err(Error::invalid_file(format!("{file} is an agent. Import it as one.")))
+            }
+            (ImportKind::Skill, Some(ImportKind::Agent)) => {
+                Err(Error::invalid_file(format!("{file} is a skill. Install it as one.")))
+            }
+            (ImportKind::Skill, _) if CODE.iter().any(|end| name.ends_with(end)) => {
+                Err(Error::invalid_file(format!("{file} is code, and this version runs prompt skills only.")))
+            }
+            (ImportKind::Skill, _) => {
+                let mut skill = Definition::read(&self.path, fallback_name)?;
+                // A file picked from Downloads must not bring all of Downloads with it.
+                let own_folder =
+                    self.path.parent().is_some_and(|folder| name_of(folder) == skill.name.to_lowercase());
+                let files = SkillFiles::list(&self.path, self.in_folder || own_folder, &mut skill.warnings)?;
+                Ok(Item::Skill(skill, files))
+            }
+            (ImportKind::Agent, _) => {
+                let text = file::read_text(&self.path)?;
+                let is_markdown =
+                    name.ends_with(".md") || !name.ends_with(".toml") && text.trim_start().starts_with("---");
+                let read = if is_markdown { Imported::from_markdown } else { Imported::from_toml };
+                Ok(Item::Agent(Box::new(read(&file, &text, fallback_name)?)))
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+use deckhand_agent::BUNDLED;
+use deckhand_core::{
+    Code, ConversationId, Error, MessageId, Result, Topic,
+    api::{Conversation, ConversationChange, Draft, NewConversation, Removed},
+    text::one_line,
+};
+
+use crate::Kernel;
+
+const MAX_TITLE: usize = 200;
+const MAX_DRAFT: usize = 2 << 20;
+
+/// None for a blank title.
+fn tidy(title: Option<String>) -> Result<Option<String>> {
+    match title {
+        Some(title) if title.trim().chars().count() > MAX_TITLE => {
+            Err(Error::invalid(format!("A title can have {MAX_TITLE} characters. Shorten it.")))
+        }
+        title => Ok(title.map(|title| one_line(&title, MAX_TITLE)).filter(|title| !title.is_empty())),
+    }
+}
+
+impl Kernel {
+    pub async fn create_conversation(&self, new: NewConversation) -> Result<Conversation> {
+        let (agent, _) = match new.agent.filter(|agent| !agent.is_empty()) {
+            Some(agent) => self.find_agent(&agent)?,
+            None => self
+                .find_agent(BUNDLED[0].0)
+                .or_else(|missing| self.agents.all().into_iter().next().ok_or(missing))?,
+        };
+        let model = new.model.filter(|model| !model.is_empty());
+        model.iter().try_for_each(|model| self.providers.check_name(model))?;
+        let conversation = self.store.create_conversation(tidy(new.title)?, agent, model).await?;
+        self.conversation_changed(&conversation.id);
+        Ok(conversation)
+    }
+
+    pub async fn change_conversation(
+        &self,
+        id: &ConversationId,
+        change: ConversationChange,
+    ) -> Result<Conversation> {
+        change
+            .model
+            .iter()
+            .filter(|model| !model.is_empty())
+            .try_for_each(|model| self.providers.check_name(model))?;
+        let agent = change.agent.map(|agent| self.find_agent(&agent).map(|(name, _)| name)).transpose()?;
+        let change = ConversationChange { title: tidy(change.title)?, agent, model: change.model };
+        self.store.change_conversation(id, change).await.inspect(|_| self.conversation_changed(id))
+    }
+
+    /// Cancels its runs. It can be restored for 30 days.
+    pub async fn delete_conversation(&self, id: &ConversationId) -> Result<Removed> {
+        self.store.delete_conversation(id).await?;
+        self.cancel_runs(|run| run.conversation_id == *id).await;
+        self.conversation_changed(id);
+        Ok(Removed { removed: id.0.clone() })
+    }
+
+    pub async fn restore_conversation(&self, id: &ConversationId) -> Result<Conversation> {
+        self.store.restore_conversation(id).await.inspect(|_| self.conversation_changed(id))
+    }
+
+    pub async fn select_message(&self, id: &ConversationId, message: &MessageId) -> Result<()> {
+        self.store.select_message(id, message).await.inspect(|()| self.conversation_changed(id))
+    }
+
+    pub async fn save_draft(&self, key: &str, draft: &Draft) -> Result<()> {
+        if draft.text.len() > MAX_DRAFT || key.len() > 200 {
+            return Err(Error::new(Code::TooLarge, "A draft can hold 2 MiB, under a key of 200 bytes."));
+        }
+        self.store.set_record(key, Some(draft).filter(|draft| !draft.text.is_empty())).await
+    }
+
+    pub(crate) fn conversation_changed(&self, id: &ConversationId) {
+        self.changed(Topic::Conversations, Some(&id.0));
+    }
+}

@@ -1,0 +1,197 @@
+//! Starting, reading and cancelling runs.
+
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use deckhand_core::{
+    AppEvent, Code, ConversationId, Error, Result, RunEvent, RunId, Topic,
+    api::{Activity, NewMessage, Run},
+    stable_id,
+};
+use deckhand_store::{Question, RunLog, RunReader};
+use parking_lot::Mutex;
+use tokio_util::sync::CancellationToken;
+
+use crate::Kernel;
+
+const MAX_QUEUED: usize = 20;
+
+#[derive(Default)]
+pub(crate) struct Runs {
+    pub live: Mutex<HashMap<RunId, Arc<Live>>>,
+    /// A conversation's runs go live in the order they were committed, under the lock its id picks.
+    starting: [tokio::sync::Mutex<()>; 16],
+}
+
+pub(crate) struct Live {
+    pub run: Run,
+    pub log: Arc<RunLog>,
+    pub pulse: Arc<deckhand_agent::Pulse>,
+    pub cancel: CancellationToken,
+    pub unresponsive: AtomicBool,
+}
+
+impl Kernel {
+    /// Returns once the message is committed. While an answer is going, the new one waits its turn.
+    pub async fn send(self: &Arc<Self>, id: ConversationId, new: NewMessage) -> Result<Run> {
+        let edited = new.edit_of.clone();
+        let kept = match &edited {
+            Some(message) => self.store.attachments(&id, message).await?,
+            None => Vec::new(),
+        };
+        let message = deckhand_agent::question(new, kept, &self.skills)?;
+        let question = match edited {
+            Some(edited) => Question::Edit(edited, message),
+            None => Question::New(message),
+        };
+        self.start(id, question).await
+    }
+
+    /// Another answer to the same question.
+    pub async fn retry(self: &Arc<Self>, id: &RunId) -> Result<Run> {
+        let run = self.store.run(id).await?;
+        self.cancel_runs(|live| live.id == *id).await;
+        self.start(run.conversation_id, Question::Again(run.message_id)).await
+    }
+
+    async fn start(self: &Arc<Self>, id: ConversationId, question: Question) -> Result<Run> {
+        if self.closing.is_cancelled() {
+            return Err(Error::new(Code::Unavailable, "Deckhand is shutting down. Start it again."));
+        }
+        // In a task of its own: a caller that leaves must not strand a committed run.
+        let (kernel, (reply, replied)) = (self.clone(), tokio::sync::oneshot::channel());
+        self.tasks.spawn(async move {
+            let lock = &kernel.runs.starting
+                [usize::from(id.0.bytes().last().unwrap_or(0)) % kernel.runs.starting.len()];
+            let starting = lock.lock().await;
+            let earlier = kernel.live_runs(|run| run.conversation_id == id);
+            let (admitting, queued) = (kernel.clone(), earlier.len());
+            let started = match kernel
+                .store
+                .start_chat(&id, question, move |agent| admitting.admit(agent, queued))
+                .await
+            {
+                Ok(started) => started,
+                Err(error) => return drop(reply.send(Err(error))),
+            };
+            let live = kernel.go_live(&started.run);
+            drop(starting);
+            kernel.revive(&live.run.agent).await;
+            let _ = reply.send(Ok(started.run.clone()));
+            kernel.supervise(live, started, earlier).await;
+        });
+        replied.await.map_err(Error::internal)?
+    }
+
+    fn admit(&self, agent: &str, queued: usize) -> Result<Arc<deckhand_agent::Manifest>> {
+        if self.is_stopped(agent) {
+            return Err(Error::new(
+                Code::AgentStopped,
+                format!("{agent} is stopped. Start it, or choose another agent."),
+            ));
+        }
+        if queued > MAX_QUEUED {
+            return Err(Error::new(
+                Code::Conflict,
+                format!("{MAX_QUEUED} messages are waiting here already. Let them be answered first."),
+            ));
+        }
+        self.agents.get(agent)?.usable()
+    }
+
+    pub(crate) fn go_live(&self, run: &Run) -> Arc<Live> {
+        let log = RunLog::new(self.store.clone(), run.id.clone());
+        let (run_id, conversation_id) = (run.id.clone(), run.conversation_id.clone());
+        let message_id = run.message_id.clone();
+        log.push(&RunEvent::MessageStart {
+            message_id,
+            run_id: run_id.clone(),
+            conversation_id: conversation_id.clone(),
+        });
+        let live = Arc::new(Live {
+            run: run.clone(),
+            log,
+            pulse: Arc::default(),
+            cancel: CancellationToken::new(),
+            unresponsive: AtomicBool::new(false),
+        });
+        self.runs.live.lock().insert(run.id.clone(), live.clone());
+        self.announce(AppEvent::RunStarted {
+            run_id,
+            conversation_id,
+            agent_id: stable_id("agent", &run.agent),
+        });
+        self.run_changed(run);
+        live
+    }
+
+    pub(crate) fn run_changed(&self, run: &Run) {
+        self.conversation_changed(&run.conversation_id);
+        self.changed(Topic::Agents, Some(&run.agent));
+    }
+
+    /// The events after number `after`.
+    pub async fn read_run(&self, id: &RunId, after: u64) -> Result<RunReader> {
+        let live = || self.runs.live.lock().get(id).map(|live| live.log.clone());
+        let mut log = live();
+        // A run can be listed a moment before it is live.
+        for _ in 0..100 {
+            if log.is_some() || self.store.run(id).await?.status.has_ended() {
+                break;
+            }
+            tokio::time::sleep(Duration::from_millis(5)).await;
+            log = live();
+        }
+        Ok(RunReader::new(self.store.clone(), id.clone(), log, after))
+    }
+
+    /// Returns once the run has ended. Cancelling one that has ended does nothing.
+    pub async fn cancel(&self, id: &RunId) -> Result<Run> {
+        self.cancel_runs(|run| run.id == *id).await;
+        self.store.run(id).await
+    }
+
+    pub(crate) async fn cancel_runs(&self, wanted: impl Fn(&Run) -> bool) {
+        let runs = self.live_runs(wanted);
+        runs.iter().for_each(|live| live.cancel.cancel());
+        for live in runs {
+            live.log.ended().await;
+        }
+    }
+
+    pub(crate) fn live_runs(&self, wanted: impl Fn(&Run) -> bool) -> Vec<Arc<Live>> {
+        self.runs.live.lock().values().filter(|live| wanted(&live.run)).cloned().collect()
+    }
+
+    pub fn active_runs(&self) -> usize {
+        self.runs.live.lock().len()
+    }
+
+    /// The runs that are going now.
+    pub fn live(&self) -> Vec<Run> {
+        self.live_runs(|_| true).iter().map(|live| live.run.clone()).collect()
+    }
+
+    /// Returns once no run is going.
+    pub async fn idle(&self) {
+        while let Some(live) = self.live_runs(|_| true).pop() {
+            live.log.ended().await;
+        }
+    }
+
+    pub(crate) fn activity(&self, agent: &str) -> Activity {
+        match self.live_runs(|run| run.agent == agent) {
+            runs if runs.iter().any(|live| live.unresponsive.load(Ordering::Relaxed)) => {
+                Activity::Unresponsive
+            }
+            runs if runs.is_empty() => Activity::Idle,
+            _ => Activity::Working,
+        }
+    }
+}

@@ -1,0 +1,37 @@
+use deckhand_core::{
+    AppEvent, RunEvent,
+    api::{ErrorBody, ExportFormat},
+};
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+
+use crate::{guard::PUBLIC, routes};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Deckhand",
+        description = "The API of a Deckhand kernel.",
+        license(name = "MIT OR Apache-2.0")
+    ),
+    components(schemas(ErrorBody, AppEvent, RunEvent, ExportFormat))
+)]
+struct Base;
+
+/// The OpenAPI document.
+pub fn document() -> Value {
+    let mut document = json!(Base::openapi().merge_from(routes::all().into_openapi()));
+    document["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
+    document["security"] = json!([{"token": []}]);
+    let error = json!({"application/json": {"schema": {"$ref": "#/components/schemas/ErrorBody"}}});
+    for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
+        for (_, operation) in item.as_object_mut().into_iter().flatten() {
+            operation["responses"]["default"] = json!({"description": "A failure.", "content": error});
+            operation["tags"] = json!([path.split('/').nth(3)]);
+            if PUBLIC.contains(&path.as_str()) {
+                operation["security"] = json!([]);
+            }
+        }
+    }
+    document
+}

@@ -1,0 +1,155 @@
+use axum::{
+    Json,
+    extract::{Path, Query, State},
+    http::StatusCode,
+};
+use deckhand_core::{
+    ConversationId,
+    api::{
+        Conversation, ConversationChange, Draft, Export, ExportFormat, NewConversation, Page, Paging, Removed,
+    },
+};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::{
+    App,
+    wire::{Answer, Body, WithStatus},
+};
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Search {
+    /// Words that a title or a message must all hold.
+    query: Option<String>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Exporting {
+    /// `markdown` unless given.
+    format: Option<ExportFormat>,
+}
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_conversations))
+        .routes(routes!(create_conversation))
+        .routes(routes!(get_conversation))
+        .routes(routes!(change_conversation))
+        .routes(routes!(delete_conversation))
+        .routes(routes!(restore_conversation))
+        .routes(routes!(export_conversation))
+        .routes(routes!(get_draft))
+        .routes(routes!(save_draft))
+}
+
+/// The most recently used first.
+#[utoipa::path(
+    get, path = "/api/v1/chat/conversations",
+    params(Search, Paging),
+    responses((status = 200, body = Page<Conversation>))
+)]
+async fn list_conversations(
+    State(app): App,
+    Query(search): Query<Search>,
+    Query(paging): Query<Paging>,
+) -> Answer<Page<Conversation>> {
+    Ok(Json(match search.query.filter(|query| !query.trim().is_empty()) {
+        Some(query) => app.store().search_conversations(&query, paging).await?,
+        None => app.store().conversations(paging).await?,
+    }))
+}
+
+/// Starts a conversation.
+#[utoipa::path(
+    post, path = "/api/v1/chat/conversations",
+    request_body = NewConversation,
+    responses((status = 201, body = Conversation))
+)]
+async fn create_conversation(State(app): App, Body(new): Body<NewConversation>) -> WithStatus<Conversation> {
+    Ok((StatusCode::CREATED, Json(app.create_conversation(new).await?)))
+}
+
+/// One conversation, with its tokens and cost.
+#[utoipa::path(
+    get, path = "/api/v1/chat/conversations/{id}",
+    params(("id" = String, Path)),
+    responses((status = 200, body = Conversation))
+)]
+async fn get_conversation(State(app): App, Path(id): Path<ConversationId>) -> Answer<Conversation> {
+    Ok(Json(app.store().conversation(&id).await?))
+}
+
+/// Changes its title, agent or model.
+#[utoipa::path(
+    patch, path = "/api/v1/chat/conversations/{id}",
+    params(("id" = String, Path)),
+    request_body = ConversationChange,
+    responses((status = 200, body = Conversation))
+)]
+async fn change_conversation(
+    State(app): App,
+    Path(id): Path<ConversationId>,
+    Body(change): Body<ConversationChange>,
+) -> Answer<Conversation> {
+    Ok(Json(app.change_conversation(&id, change).await?))
+}
+
+/// Cancels its runs and hides it. It is erased after 30 days.
+#[utoipa::path(
+    delete, path = "/api/v1/chat/conversations/{id}",
+    params(("id" = String, Path)),
+    responses((status = 200, body = Removed))
+)]
+async fn delete_conversation(State(app): App, Path(id): Path<ConversationId>) -> Answer<Removed> {
+    Ok(Json(app.delete_conversation(&id).await?))
+}
+
+/// Undoes its deletion.
+#[utoipa::path(
+    post, path = "/api/v1/chat/conversations/{id}/restore",
+    params(("id" = String, Path)),
+    responses((status = 200, body = Conversation))
+)]
+async fn restore_conversation(State(app): App, Path(id): Path<ConversationId>) -> Answer<Conversation> {
+    Ok(Json(app.restore_conversation(&id).await?))
+}
+
+/// The shown branch as a file.
+#[utoipa::path(
+    get, path = "/api/v1/chat/conversations/{id}/export",
+    params(("id" = String, Path), Exporting),
+    responses((status = 200, body = Export))
+)]
+async fn export_conversation(
+    State(app): App,
+    Path(id): Path<ConversationId>,
+    Query(exporting): Query<Exporting>,
+) -> Answer<Export> {
+    Ok(Json(app.export(&id, exporting.format.unwrap_or(ExportFormat::Markdown)).await?))
+}
+
+/// Unsent text, under a conversation's id or any other key.
+#[utoipa::path(
+    get, path = "/api/v1/chat/drafts/{key}",
+    params(("key" = String, Path)),
+    responses((status = 200, body = Draft))
+)]
+async fn get_draft(State(app): App, Path(key): Path<String>) -> Answer<Draft> {
+    Ok(Json(app.store().record(&key).await?.unwrap_or_default()))
+}
+
+/// Empty text forgets the draft.
+#[utoipa::path(
+    put, path = "/api/v1/chat/drafts/{key}",
+    params(("key" = String, Path)),
+    request_body = Draft,
+    responses((status = 200, body = Draft))
+)]
+async fn save_draft(State(app): App, Path(key): Path<String>, Body(draft): Body<Draft>) -> Answer<Draft> {
+    app.save_draft(&key, &draft).await?;
+    Ok(Json(draft))
+}

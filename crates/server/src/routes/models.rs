@@ -1,0 +1,175 @@
+use axum::{
+    Json,
+    extract::{Path, Query, State},
+    http::StatusCode,
+};
+use deckhand_core::api::{
+    DefaultModel, Discovery, LocalModel, NewLocalModel, OfferedModel, Page, Paging, Provider, ProviderChange,
+    Settings,
+};
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::{
+    App,
+    wire::{Answer, Body, Done, WithStatus, done},
+};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(get_settings))
+        .routes(routes!(save_settings))
+        .routes(routes!(set_default_model))
+        .routes(routes!(list_providers))
+        .routes(routes!(save_provider))
+        .routes(routes!(remove_provider))
+        .routes(routes!(list_offered_models))
+        .routes(routes!(discover))
+        .routes(routes!(list_models))
+        .routes(routes!(add_model))
+        .routes(routes!(get_model))
+        .routes(routes!(remove_model))
+        .routes(routes!(pull_model))
+        .routes(routes!(pause_model))
+}
+
+/// The settings, with defaults filled in.
+#[utoipa::path(get, path = "/api/v1/settings", responses((status = 200, body = Settings)))]
+async fn get_settings(State(app): App) -> Answer<Settings> {
+    Ok(Json(app.settings()))
+}
+
+/// Writes what changed to `config.toml`.
+#[utoipa::path(
+    put, path = "/api/v1/settings",
+    request_body = Settings,
+    responses((status = 200, body = Settings))
+)]
+async fn save_settings(State(app): App, Body(settings): Body<Settings>) -> Answer<Settings> {
+    Ok(Json(app.save_settings(&settings)?))
+}
+
+/// Chooses the model for agents that name none.
+#[utoipa::path(
+    put, path = "/api/v1/settings/default-model",
+    request_body = DefaultModel,
+    responses((status = 200, body = Settings))
+)]
+async fn set_default_model(State(app): App, Body(choice): Body<DefaultModel>) -> Answer<Settings> {
+    Ok(Json(app.set_default_model(&choice.model)?))
+}
+
+/// The providers that are set up, then the presets that could be.
+#[utoipa::path(
+    get, path = "/api/v1/providers",
+    params(Paging),
+    responses((status = 200, body = Page<Provider>))
+)]
+async fn list_providers(State(app): App, Query(paging): Query<Paging>) -> Answer<Page<Provider>> {
+    Ok(Json(paging.slice(app.providers().list().await?)?))
+}
+
+/// Adds or changes a provider, once its address and key have worked.
+#[utoipa::path(
+    put, path = "/api/v1/providers/{name}",
+    params(("name" = String, Path)),
+    request_body = ProviderChange,
+    responses((status = 200, body = Provider))
+)]
+async fn save_provider(
+    State(app): App,
+    Path(name): Path<String>,
+    Body(change): Body<ProviderChange>,
+) -> Answer<Provider> {
+    Ok(Json(app.save_provider(&name, change).await?))
+}
+
+/// Forgets a provider and its key.
+#[utoipa::path(
+    delete, path = "/api/v1/providers/{name}",
+    params(("name" = String, Path)),
+    responses((status = 204))
+)]
+async fn remove_provider(State(app): App, Path(name): Path<String>) -> Done {
+    done(app.remove_provider(&name).await?)
+}
+
+/// Asks a provider for its models.
+#[utoipa::path(
+    get, path = "/api/v1/providers/{name}/models",
+    params(("name" = String, Path), Paging),
+    responses((status = 200, body = Page<OfferedModel>))
+)]
+async fn list_offered_models(
+    State(app): App,
+    Path(name): Path<String>,
+    Query(paging): Query<Paging>,
+) -> Answer<Page<OfferedModel>> {
+    Ok(Json(paging.slice(app.providers().offered(&name).await?)?))
+}
+
+/// Looks for local servers on their usual ports, and for keys in the environment.
+#[utoipa::path(get, path = "/api/v1/discovery", responses((status = 200, body = Discovery)))]
+async fn discover(State(app): App) -> Answer<Discovery> {
+    Ok(Json(app.providers().discover().await?))
+}
+
+/// The built-in model's download list, then the files that were added.
+#[utoipa::path(
+    get, path = "/api/v1/models",
+    params(Paging),
+    responses((status = 200, body = Page<LocalModel>))
+)]
+async fn list_models(State(app): App, Query(paging): Query<Paging>) -> Answer<Page<LocalModel>> {
+    Ok(Json(paging.slice(app.providers().library().all())?))
+}
+
+/// Adds a GGUF file.
+#[utoipa::path(
+    post, path = "/api/v1/models",
+    request_body = NewLocalModel,
+    responses((status = 201, body = LocalModel))
+)]
+async fn add_model(State(app): App, Body(new): Body<NewLocalModel>) -> WithStatus<LocalModel> {
+    Ok((StatusCode::CREATED, Json(app.add_model(new).await?)))
+}
+
+/// One model, with the progress of its download.
+#[utoipa::path(
+    get, path = "/api/v1/models/{name}",
+    params(("name" = String, Path)),
+    responses((status = 200, body = LocalModel))
+)]
+async fn get_model(State(app): App, Path(name): Path<String>) -> Answer<LocalModel> {
+    Ok(Json(app.providers().library().get(&name)?))
+}
+
+/// Deletes the home's copy of the file.
+#[utoipa::path(
+    delete, path = "/api/v1/models/{name}",
+    params(("name" = String, Path)),
+    responses((status = 204))
+)]
+async fn remove_model(State(app): App, Path(name): Path<String>) -> Done {
+    done(app.remove_model(&name).await?)
+}
+
+/// Starts or resumes a download.
+#[utoipa::path(
+    post, path = "/api/v1/models/{name}/pull",
+    params(("name" = String, Path)),
+    responses((status = 202, body = LocalModel))
+)]
+async fn pull_model(State(app): App, Path(name): Path<String>) -> WithStatus<LocalModel> {
+    Ok((StatusCode::ACCEPTED, Json(app.pull_model(&name)?)))
+}
+
+/// Pauses a download.
+#[utoipa::path(
+    delete, path = "/api/v1/models/{name}/pull",
+    params(("name" = String, Path)),
+    responses((status = 200, body = LocalModel))
+)]
+async fn pause_model(State(app): App, Path(name): Path<String>) -> Answer<LocalModel> {
+    Ok(Json(app.pause_model(&name).await?))
+}

@@ -1,0 +1,53 @@
+use axum::{
+    Json,
+    extract::{Path, Query, State},
+};
+use deckhand_core::api::{Page, Paging, Removed, Skill};
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::{App, wire::Answer};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_skills))
+        .routes(routes!(get_skill))
+        .routes(routes!(remove_skill))
+        .routes(routes!(restore_skill))
+}
+
+/// By name, without their instructions.
+#[utoipa::path(get, path = "/api/v1/skills", params(Paging), responses((status = 200, body = Page<Skill>)))]
+async fn list_skills(State(app): App, Query(paging): Query<Paging>) -> Answer<Page<Skill>> {
+    Ok(Json(paging.slice(app.skills().await?)?))
+}
+
+/// One skill.
+#[utoipa::path(
+    get, path = "/api/v1/skills/{name}",
+    params(("name" = String, Path)),
+    responses((status = 200, body = Skill))
+)]
+async fn get_skill(State(app): App, Path(name): Path<String>) -> Answer<Skill> {
+    Ok(Json(app.skill(&name)?))
+}
+
+/// Moves it to the trash.
+#[utoipa::path(
+    delete, path = "/api/v1/skills/{name}",
+    params(("name" = String, Path)),
+    responses((status = 200, body = Removed))
+)]
+async fn remove_skill(State(app): App, Path(name): Path<String>) -> Answer<Removed> {
+    Ok(Json(app.remove_skill(&name)?))
+}
+
+/// Brings it back from the trash.
+#[utoipa::path(
+    post, path = "/api/v1/skills/{name}/restore",
+    params(("name" = String, Path)),
+    responses((status = 200, body = Skill))
+)]
+async fn restore_skill(State(app): App, Path(name): Path<String>) -> Answer<Skill> {
+    Ok(Json(app.restore_skill(&name)?))
+}
