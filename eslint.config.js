@@ -18,6 +18,11 @@ export default defineConfig(
     },
   },
   {
+    files: ["tests/browser/**"],
+    // Playwright reads a fixture's needs from its first parameter, which must be a pattern even if empty.
+    rules: { "no-empty-pattern": ["error", { allowObjectPatternsAsParameters: true }] },
+  },
+  {
     files: ["desktop/src/**/*.{ts,tsx}"],
     extends: [hooks.configs.flat.recommended],
   },

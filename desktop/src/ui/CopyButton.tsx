@@ -1,5 +1,6 @@
 import { Check, Copy } from "lucide-react";
 import { useEffect, useState } from "react";
+import { copyText } from "@/platform/clipboard";
 import { IconButton } from "./Button";
 import { attempt } from "./toast";
 
@@ -15,7 +16,7 @@ export function CopyButton({ label, text }: { label: string; text: string }) {
       label={copied ? "Copied" : label}
       icon={copied ? Check : Copy}
       className="*:size-3.5"
-      onClick={() => attempt(navigator.clipboard.writeText(text).then(() => setCopied(true)))}
+      onClick={() => attempt(copyText(text).then(() => setCopied(true)))}
     />
   );
 }

@@ -9,7 +9,7 @@ export function Toasts() {
     <section
       aria-label="Notices"
       aria-live="polite"
-      className="fixed top-14 right-4 z-20 grid max-w-sm justify-items-end gap-2"
+      className="pointer-events-none fixed inset-x-0 top-1 z-20 mx-auto grid max-w-sm justify-items-center gap-2"
     >
       {useStore(toasts).map((shown) => (
         <ToastCard key={shown.id} {...shown} />
@@ -27,7 +27,7 @@ function ToastCard({ id, text, failed, undo }: Toast) {
   }, [id, held, undo, failed]);
   return (
     <div
-      className="flex items-center gap-2 rounded-lg border bg-raised py-1.5 pr-1.5 pl-3 shadow-float"
+      className="pointer-events-auto flex items-center gap-2 rounded-lg border bg-raised py-1.5 pr-1.5 pl-3 shadow-float"
       onPointerEnter={() => setHeld(true)}
       onPointerLeave={() => setHeld(false)}
       onFocus={() => setHeld(true)}

@@ -89,7 +89,6 @@ export function AgentForm({ agent }: { agent?: Agent }) {
               autoFocus
               required
               maxLength={64}
-              pattern="[A-Za-z0-9._\-]+"
               {...bind("name")}
             />
           )}

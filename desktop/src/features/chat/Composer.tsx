@@ -13,6 +13,7 @@ import type { Attachment, NewMessage } from "@/api/types";
 import { AgentPicker } from "@/features/agents/AgentPicker";
 import { startAgent, useAgents } from "@/features/agents/queries";
 import { ModelPicker } from "@/features/models/ModelPicker";
+import { pastedFiles } from "@/platform/clipboard";
 import { chooseFiles, toAttachment } from "@/platform/files";
 import { Button, IconButton } from "@/ui/Button";
 import { Chip } from "@/ui/Chips";
@@ -164,11 +165,10 @@ export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop
             onInput={(event) => draft.write(event.currentTarget.value)}
             onKeyDown={onKeyDown}
             onPaste={(event) => {
-              const { files, types } = event.clipboardData;
-              // Office programs put a picture of copied text beside the text itself.
-              if (files.length === 0 || (types.includes("text/plain") && types.includes("text/html"))) return;
+              const files = pastedFiles(event.clipboardData);
+              if (!files) return;
               event.preventDefault();
-              attempt(attachFiles([...files]));
+              attempt(files.then(attachFiles));
             }}
           />
         </div>

@@ -75,7 +75,7 @@ export function ConversationView({ id }: { id: string }) {
       <div className="flex min-h-0 flex-1 flex-col">
         <Loaded query={head}>
           {({ agent }) => (
-            <Loaded query={history}>
+            <Loaded query={history} rows={0}>
               {(data) =>
                 data.messages.length === 0 ? (
                   <Empty icon={MessageSquare} title="No messages yet">

@@ -20,9 +20,8 @@ test("a retried answer replaces the one before it", () => {
 
 test("another branch starts afresh", () => {
   expect(spell(withNewest(held, page("XYZ", "3")))).toEqual(["XYZ", "3"]);
-  expect(spell(withNewest(held, page("deF", "3")))).toEqual(["deF", "3"]);
 });
 
-test("an older page that overlaps adds nothing twice", () => {
-  expect(spell(withOlder(held, page("abc", null)))).toEqual(["abcdefgh", null]);
+test("an older page goes in front", () => {
+  expect(spell(withOlder(held, page("ab", null)))).toEqual(["abcdefgh", null]);
 });

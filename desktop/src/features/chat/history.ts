@@ -19,15 +19,13 @@ interface Page {
 export function withNewest(held: History | undefined, page: Page): History {
   const newest = page.items.toReversed();
   const joint = held?.messages.findIndex(({ id }) => id === newest[0]?.id) ?? -1;
-  // A cursor may count from the end, and would then skip messages after a switch to a shorter branch.
-  if (!held || joint < 0 || joint + newest.length < held.messages.length) {
+  if (!held || joint < 0) {
     return { messages: newest, cursor: page.next_cursor ?? null, grewBack: false };
   }
   return { messages: [...held.messages.slice(0, joint), ...newest], cursor: held.cursor, grewBack: false };
 }
 
 export function withOlder(held: History, page: Page): History {
-  const known = new Set(held.messages.map(({ id }) => id));
-  const older = page.items.filter(({ id }) => !known.has(id)).reverse();
+  const older = page.items.toReversed();
   return { messages: [...older, ...held.messages], cursor: page.next_cursor ?? null, grewBack: true };
 }

@@ -29,6 +29,11 @@ export const conversationQuery = (id: string) =>
   queryOptions({
     queryKey: ["conversation", id, "head"],
     queryFn: () => body(api.GET("/api/v1/chat/conversations/{id}", byId(id))),
+    placeholderData: () =>
+      queries
+        .getQueriesData<{ pages: { items: Conversation[] }[] }>({ queryKey: ["conversations"] })
+        .flatMap(([, list]) => list?.pages.flatMap(({ items }) => items) ?? [])
+        .find((listed) => listed.id === id),
   });
 
 const fetchMessages = (id: string, cursor?: string) =>
@@ -65,16 +70,18 @@ export async function sendMessage(id: string, message: NewMessage) {
   void reload(id);
 }
 
-/** Resolves to the new conversation's id once it can be shown without loading. */
+/** Resolves to the new conversation's id. */
 export async function startConversation(agent: string, model: string | null, message: NewMessage) {
-  const { id } = await body(api.POST("/api/v1/chat/conversations", { body: { agent, model } }));
+  const created = await body(api.POST("/api/v1/chat/conversations", { body: { agent, model } }));
+  const { id } = created;
+  queries.setQueryData(conversationQuery(id).queryKey, created);
   try {
     await sendMessage(id, message);
   } catch (error) {
     await api.DELETE("/api/v1/chat/conversations/{id}", byId(id)).catch(reportError);
     throw error;
   }
-  await Promise.all([queries.prefetchQuery(conversationQuery(id)), queries.prefetchQuery(historyQuery(id))]);
+
   return id;
 }
 

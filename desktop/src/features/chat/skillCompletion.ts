@@ -12,7 +12,7 @@ const MAX_SHOWN = 30;
 export function useSkillCompletion(draft: Draft) {
   const typed = useSyncExternalStore(
     draft.text.subscribe,
-    () => /^\/([\w.:-]{0,64})$/.exec(draft.text.get())?.[1],
+    () => /^\/([^\s/]{0,64})$/.exec(draft.text.get())?.[1],
   );
   const [dismissed, setDismissed] = useState<string>();
   if (dismissed !== undefined && dismissed !== typed) setDismissed(undefined);

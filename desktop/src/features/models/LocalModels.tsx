@@ -99,7 +99,7 @@ function ModelRow({ model }: { model: LocalModel }) {
         >
           {model.listed
             ? "Its file is deleted. You can download it again."
-            : "To use it again, add its file again."}
+            : "The file that you added it from is left alone."}
         </Confirm>
       )}
     </div>

@@ -118,14 +118,7 @@ function ProviderFields({ provider }: { provider: Provider | undefined }) {
     <>
       {!provider && (
         <div className="flex gap-3">
-          <TextField
-            label="Name"
-            name="name"
-            required
-            maxLength={64}
-            pattern="[A-Za-z0-9_\-]+"
-            placeholder="work"
-          />
+          <TextField label="Name" name="name" required maxLength={64} placeholder="work" />
           <Field label="API">
             {(control) => (
               <Select {...control} name="kind">

@@ -61,7 +61,7 @@ export function Models({ settings }: { settings: Settings }) {
               label="Context, in tokens"
               name="context"
               type="number"
-              min={1}
+              min={256}
               required
               defaultValue={settings.local_context}
             />
