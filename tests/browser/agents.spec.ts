@@ -51,6 +51,20 @@ test("from a folder, only what is ticked is imported, and a taken name is not ti
   await expect(page.getByLabel("Instructions")).toHaveValue(/You review dotnet-4.8 changes/);
 });
 
+test("a thousand agents are listed a screenful at a time, and can be filtered", async ({ page, kernel }) => {
+  const files = Array.from({ length: 1000 }, (_, n) => ({
+    path: `bulk-${n}.md`,
+    data: btoa(subagent(`bulk-${n}`)),
+  }));
+  await goTo(page, "Agents");
+  await kernel.call("POST", "imports", { files });
+  await expect(page.getByRole("main").locator("header")).toContainText("1005");
+  await expect(row(page, "bulk-0")).toBeVisible();
+  expect(await page.locator("[data-agent]").count()).toBeLessThan(30);
+  await page.getByRole("searchbox").fill("bulk-999");
+  await expect(page.locator("[data-agent]")).toHaveText([/bulk-999/]);
+});
+
 test("a file that is no agent is refused with the reason", async ({ page }) => {
   await goTo(page, "Agents");
   await drop(page, "agent.toml", 'name = "x"\n[model');

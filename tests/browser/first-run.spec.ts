@@ -11,8 +11,13 @@ test("a server that was found is one click from a chat", async ({ page, model })
   expect(model.requests[0]?.model).toBe("priced");
 });
 
-test("a key is checked at once, and only a good one leads to a chat", async ({ page, model, kernel }) => {
-  await kernel.call("PUT", "providers/groq", { base_url: `${model.url}/v1`, skip_check: true });
+test("a key is checked at once, and only a good one leads to a chat", async ({ page, model }) => {
+  // The form has no address field, so the scripted model is put in the preset's place on the way.
+  await page.route("**/api/v1/providers/groq", (route) =>
+    route.continue({
+      postData: { ...(route.request().postDataJSON() as object), base_url: `${model.url}/v1` },
+    }),
+  );
   await page.getByLabel("Provider", { exact: true }).selectOption("Groq");
   await page.getByLabel("API key").fill(BAD_KEY);
   await button(page, "Check and use").click();

@@ -101,6 +101,19 @@ test("the view follows an answer until the user scrolls up a little", async ({ p
   await expect(page.getByText("Line 299")).toBeInViewport();
 });
 
+test("buttons take clicks while a growing answer scrolls the view", async ({ page, model }) => {
+  const reply = await ask(page, model, "Count");
+  reply.say(`${lines(0, 100)}\`\`\`\nuptime\n\`\`\`\n`);
+  await expect(button(page, "Copy code")).toBeInViewport();
+  const growing = setInterval(() => reply.say("more\n"), 30);
+  try {
+    await expect(answers(page)).toContainText("moremoremore");
+    await expect(button(page, "Copy code")).toHaveCSS("pointer-events", "auto");
+  } finally {
+    clearInterval(growing);
+  }
+});
+
 test("a long conversation opens at its end, and scrolls back to its start", async ({
   page,
   model,

@@ -1,4 +1,4 @@
-import { Power, Search } from "lucide-react";
+import { CircleAlert, Power, Search } from "lucide-react";
 import { Link, useLocation } from "wouter";
 import { useStatus } from "@/api/status";
 import type { Status } from "@/api/types";
@@ -105,7 +105,7 @@ function Health({ status }: { status: Status | undefined }) {
   const [tone, text] = healthOf(status, useStore(kernelLost));
   return (
     <p title={text} className="flex h-8 shrink-0 items-center gap-[13px] pl-3 text-sm text-muted">
-      <Dot tone={tone} />
+      {tone === "bad" ? <CircleAlert className="-mx-[4.5px] text-bad" /> : <Dot tone={tone} />}
       <span className={LABEL}>{text}</span>
     </p>
   );

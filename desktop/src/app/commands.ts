@@ -12,6 +12,7 @@ import {
 } from "lucide-react";
 import { navigate } from "wouter/use-browser-location";
 import { api, body } from "@/api/client";
+import { openNewChat } from "@/features/chat/queries";
 import { pickImport } from "@/features/imports/pending";
 import { platform } from "@/platform";
 import { isMac } from "@/ui/keys";
@@ -39,7 +40,7 @@ const { app } = platform;
 
 export const COMMANDS: Command[] = [
   // A browser keeps Ctrl+N for itself.
-  { label: "New chat", icon: SquarePen, key: app ? "N" : undefined, run: () => navigate("/chat") },
+  { label: "New chat", icon: SquarePen, key: app ? "N" : undefined, run: openNewChat },
   { label: "New agent", icon: Bot, run: () => navigate("/agents/new") },
   { label: "Import an agent", icon: FileUp, run: () => pickImport("agent") },
   { label: "Import a skill", icon: FileUp, run: () => pickImport("skill") },

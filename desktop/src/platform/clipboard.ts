@@ -1,9 +1,13 @@
-/** The files in a paste, or null when it is text. */
-export function pastedFiles({ files, types }: DataTransfer): Promise<File[]> | null {
+/** Takes the files out of a paste, and leaves its text to the box. */
+export async function pastedFiles(paste: ClipboardEvent): Promise<File[]> {
+  if (!paste.clipboardData) return [];
+  const { files, types } = paste.clipboardData;
   const hasText = types.includes("text/plain");
+  if (files.length === 0) return hasText ? [] : readImages();
   // Office programs put a picture of copied text beside the text itself.
-  if (files.length > 0) return hasText && types.includes("text/html") ? null : Promise.resolve([...files]);
-  return hasText || types.includes("text/uri-list") ? null : readImages();
+  if (hasText && types.includes("text/html")) return [];
+  paste.preventDefault();
+  return [...files];
 }
 
 /** WebKitGTK keeps a pasted picture out of the event, but gives it when asked during the paste. */

@@ -46,6 +46,8 @@ export const test = base.extend<Rig>({
   async kernel({ firstRun, model, hub }, use) {
     const kernel = new Kernel({
       HF_ENDPOINT: hub.url,
+      // The hub tunnels nothing, so no mistake in a test can reach a real provider.
+      HTTPS_PROXY: hub.url,
       DECKHAND_LOCAL_SERVERS: firstRun ? `lmstudio=${model.url}/v1` : "",
     });
     if (!firstRun) kernel.write("home/config.toml", configFor(model));

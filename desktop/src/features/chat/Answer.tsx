@@ -139,7 +139,11 @@ const PartView = memo(function PartView({
   if (part.type === "tool_call") return <ToolCard call={part} running={running} />;
   const took = part.duration_ms;
   return (
-    <Fold summary={took != null ? `Thought for ${duration(took)}` : growing ? "Thinking…" : "Thought"}>
+    <Fold
+      summary={
+        took != null ? `Thought for ${duration(Math.max(took, 1000))}` : growing ? "Thinking…" : "Thought"
+      }
+    >
       <div className="text-base text-muted">
         <Markdown text={part.text} growing={growing} />
       </div>

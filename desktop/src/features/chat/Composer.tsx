@@ -78,6 +78,7 @@ export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop
 
   const attach = useCallback(
     (added: Attachment[]) => {
+      if (added.length === 0) return;
       const all = [...draft.attachments.get(), ...added];
       if (all.length > MAX_ATTACHMENTS)
         toast(`A message takes ${MAX_ATTACHMENTS} files at most.`, { failed: true });
@@ -154,6 +155,7 @@ export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop
         <div>
           <textarea
             ref={box}
+            id="message-box"
             aria-label="Message"
             aria-autocomplete="list"
             {...skills.box}
@@ -164,12 +166,7 @@ export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop
             className="block w-full resize-none px-3.5 pt-3 pb-2.5 text-lg outline-none placeholder-shown:overflow-hidden placeholder-shown:whitespace-nowrap"
             onInput={(event) => draft.write(event.currentTarget.value)}
             onKeyDown={onKeyDown}
-            onPaste={(event) => {
-              const files = pastedFiles(event.clipboardData);
-              if (!files) return;
-              event.preventDefault();
-              attempt(files.then(attachFiles));
-            }}
+            onPaste={(event) => attempt(pastedFiles(event.nativeEvent).then(attachFiles))}
           />
         </div>
         <div className="flex items-center gap-2 px-2.5 pt-1 pb-2.5">

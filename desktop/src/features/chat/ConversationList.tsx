@@ -1,7 +1,6 @@
 import { SquarePen } from "lucide-react";
 import { useState } from "react";
 import { Link } from "wouter";
-import { navigate } from "wouter/use-browser-location";
 import type { Conversation } from "@/api/types";
 import { IconButton } from "@/ui/Button";
 import { Filter } from "@/ui/Field";
@@ -9,7 +8,7 @@ import { day, timeOfDay } from "@/ui/format";
 import { LongList } from "@/ui/LongList";
 import { useSettled } from "@/ui/search";
 import { Loaded } from "@/ui/states";
-import { isUnfinished, titleOf, useConversations } from "./queries";
+import { isUnfinished, openNewChat, titleOf, useConversations } from "./queries";
 
 export function ConversationList({ current }: { current?: string }) {
   const [text, setText] = useState("");
@@ -19,12 +18,7 @@ export function ConversationList({ current }: { current?: string }) {
     <section aria-label="Conversations" className="flex w-[200px] shrink-0 flex-col border-r wide:w-[232px]">
       <div className="flex h-[50px] shrink-0 items-center justify-between pr-3 pl-[18px]">
         <span className="text-lg font-semibold">Conversations</span>
-        <IconButton
-          label="New chat"
-          icon={SquarePen}
-          className="text-text!"
-          onClick={() => navigate("/chat")}
-        />
+        <IconButton label="New chat" icon={SquarePen} className="text-text!" onClick={openNewChat} />
       </div>
       <Filter
         label="Search messages"

@@ -37,13 +37,14 @@ export function MessageList({ ref, conversationId, agent, history, activeRun }: 
 
   return (
     <div className="relative min-h-0 flex-1">
+      {/* The list turns pointer events off while it scrolls, which is for as long as an answer grows. */}
       <div
         ref={scroller}
         data-testid="messages"
         role="region"
         aria-label="Messages"
         tabIndex={0}
-        className="h-full overflow-y-auto -outline-offset-2 [overflow-anchor:none]"
+        className="h-full overflow-y-auto -outline-offset-2 [overflow-anchor:none] *:pointer-events-auto!"
       >
         <Virtualizer
           data={messages}

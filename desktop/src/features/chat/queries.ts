@@ -13,6 +13,12 @@ export const titleOf = ({ title }: { title: string }) => title || "New conversat
 export const isUnfinished = (status: RunStatus | null | undefined) =>
   status === "pending" || status === "running" || status === "waiting_approval";
 
+export function openNewChat() {
+  navigate("/chat");
+  // If that page was already showing, nothing mounts to take the focus.
+  document.getElementById("message-box")?.focus();
+}
+
 export function useConversations(text: string) {
   const query = text.trim() || undefined;
   return useInfiniteQuery({

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { RunEvent } from "@/api/types";
-import { ChunkReader, EMPTY, fold } from "./transcript";
+import { EMPTY, fold, hear } from "./transcript";
 
 const text = (delta: string): RunEvent => ({ type: "content_delta", delta });
 
@@ -32,20 +32,17 @@ test("a phase holds until the next event", () => {
   expect([waiting.waiting?.phase, fold(waiting, text("a")).waiting]).toEqual(["loading_model", undefined]);
 });
 
-test("a replay that races the live stream spells the text once", () => {
-  const reader = new ChunkReader();
-  // Event n is the nth letter.
-  for (const [first_seq, seq] of [
-    [4, 5],
-    [1, 2],
-    [3, 4],
-    [6, 7],
-    [5, 5],
-    [6, 6],
-    [7, 8],
-    [8, 8],
-  ] as const) {
-    reader.read({ run_id: "r", first_seq, seq, event: text("abcdefgh".slice(first_seq - 1, seq)) });
-  }
-  expect(reader.transcript.parts).toEqual([{ type: "text", text: "abcdefgh" }]);
+/** Event n is the nth letter, and "4-5" is events 4 and 5 merged. */
+const chunks = (spans: string) =>
+  spans.split(" ").map((span) => {
+    const [first_seq = 0, seq = 0] = span.split("-").map(Number);
+    return { run_id: "r", first_seq, seq, event: text("abcdef".slice(first_seq - 1, seq)) };
+  });
+
+test.each([
+  ["joined late", "4-5 1-2 3-6"],
+  ["started over", "1-1 2-4 1-3 4-6"],
+  ["repeated", "1-2 3-4 3-4 5-6"],
+])("a stream that is %s spells the text once", (_, spans) => {
+  expect(chunks(spans).reduce(hear, undefined)?.transcript.parts).toEqual([{ type: "text", text: "abcdef" }]);
 });

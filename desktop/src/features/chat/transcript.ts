@@ -67,19 +67,14 @@ export function fold(before: Transcript, event: RunEvent): Transcript {
   }
 }
 
-/** Folds chunks that may come twice, early, or merged differently, as a replay and the live stream do. */
-export class ChunkReader {
-  seq = 0;
-  transcript = EMPTY;
-  private early = new Map<number, Chunk>();
+/** A run as far as event number `seq`. */
+export interface Heard {
+  seq: number;
+  transcript: Transcript;
+}
 
-  read(chunk: Chunk) {
-    if (chunk.first_seq <= this.seq) return;
-    this.early.set(chunk.first_seq, chunk);
-    for (let next; (next = this.early.get(this.seq + 1));) {
-      this.early.delete(next.first_seq);
-      this.transcript = fold(this.transcript, next.event);
-      this.seq = next.seq;
-    }
-  }
+/** A run's stream may start over from 1. Chunks after a gap are dropped, and come again when it does. */
+export function hear(before: Heard | undefined, { first_seq, seq, event }: Chunk): Heard | undefined {
+  if (first_seq === 1) return { seq, transcript: fold(EMPTY, event) };
+  return before?.seq === first_seq - 1 ? { seq, transcript: fold(before.transcript, event) } : before;
 }

@@ -1,6 +1,6 @@
 import { Check, TriangleAlert } from "lucide-react";
 import { Link } from "wouter";
-import type { Agent, AgentReview, ImportItem } from "@/api/types";
+import type { Agent, AgentReview, ImportItem, Warning } from "@/api/types";
 import { Fact, Facts } from "@/ui/Facts";
 import { Fold } from "@/ui/Fold";
 import { bytes } from "@/ui/format";
@@ -9,8 +9,17 @@ import { Warnings } from "@/ui/Notice";
 export const nameOf = ({ agent, skill, source }: ImportItem) =>
   (agent ?? skill)?.name ?? source.split(/[\\/]/).slice(-2).join("/");
 
+function hasOwnRow({ field, message }: Warning, { agent, review }: ImportItem) {
+  if (field === "model") return !!agent?.model && !agent.model_ready && message.startsWith(agent.model);
+  return (
+    field === "skills" &&
+    !!review?.skills.some(({ name, installed }) => !installed && message.startsWith(name))
+  );
+}
+
 export function ItemFacts({ item, showSource }: { item: ImportItem; showSource?: boolean }) {
-  const { agent, review, skill, status, warnings } = item;
+  const { agent, review, skill, status } = item;
+  const warnings = item.warnings.filter((warning) => !hasOwnRow(warning, item));
   const description = (agent ?? skill)?.description;
   const instructions = agent?.system_prompt ?? skill?.instructions;
   return (
@@ -69,7 +78,10 @@ function AgentFacts({ agent, review }: { agent: Agent; review: AgentReview }) {
             Asks for <code className="chip">{agent.model}</code>, which is not set up. It will use your
             default model.{" "}
             {missing_provider && (
-              <Link href={`/settings?add=${encodeURIComponent(missing_provider.name)}`} className="link">
+              <Link
+                href={`/settings?add=${encodeURIComponent(missing_provider.name)}`}
+                className="link whitespace-nowrap"
+              >
                 Add {missing_provider.label}
               </Link>
             )}

@@ -1,6 +1,18 @@
 import katex from "katex";
 import { useLayoutEffect, useRef } from "react";
-import "katex/dist/katex.min.css";
+
+const nextFrame = () => new Promise((resume) => setTimeout(resume, 30));
+
+/** Loading KaTeX, its first run and its fonts each fit in a frame, but not all in one. */
+export async function warmUp() {
+  await nextFrame();
+  katex.renderToString("x^2");
+  await nextFrame();
+  await Promise.allSettled(
+    ["1em KaTeX_Main", "italic 1em KaTeX_Math"].map((font) => document.fonts.load(font)),
+  );
+  await nextFrame();
+}
 
 export default function Formula({ tex, display }: { tex: string; display: boolean }) {
   const ref = useRef<HTMLSpanElement>(null);

@@ -4,6 +4,8 @@ import { CodeBlock } from "./CodeBlock";
 import { Nodes } from "./Nodes";
 import { parse } from "./parse";
 import "./markdown.css";
+// Not loaded with the formulas: a late style sheet with fonts has the whole page laid out again mid-answer.
+import "katex/dist/katex.min.css";
 
 const Prose = memo(function Prose({ text, continues }: { text: string; continues: boolean }) {
   return (

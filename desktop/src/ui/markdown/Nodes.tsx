@@ -5,7 +5,11 @@ import { ExternalLink } from "../ExternalLink";
 import { CodeBlock } from "./CodeBlock";
 import type { Node } from "./parse";
 
-const Formula = lazy(() => import("./Formula"));
+const Formula = lazy(async () => {
+  const loaded = await import("./Formula");
+  await loaded.warmUp();
+  return loaded;
+});
 
 const decodeEntities = (text: string) =>
   text.replace(
