@@ -44,7 +44,7 @@ function SignedOut() {
       <h1 className="sr-only">Deckhand</h1>
       <Empty icon={KeyRound} title="Sign in with a new link">
         A link works once, and a sign-in lasts until Deckhand stops. Choose Open in Browser in the app or its
-        tray menu, or use the link that <code className="chip">deckhand serve</code> prints.
+        tray menu, or run <code className="chip">deckhand open</code>.
       </Empty>
     </main>
   );

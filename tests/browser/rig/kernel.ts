@@ -9,7 +9,7 @@ import { expect } from "@playwright/test";
 export class Kernel {
   readonly folder = mkdtempSync(join(tmpdir(), "deckhand-browser-"));
   url = "";
-  private token = "";
+  token = "";
   private process?: ChildProcess;
 
   constructor(private env: Record<string, string>) {}
