@@ -70,11 +70,6 @@ impl Network {
         })
     }
 
-    /// Fails if the certificate file cannot be used.
-    pub fn check(&self) -> Result<(), Failure> {
-        self.authorities().map(drop)
-    }
-
     fn proxy(&self, tls: bool) -> Option<String> {
         let from_environment =
             || variable(if tls { "https_proxy" } else { "http_proxy" }).or_else(|| variable("all_proxy"));
@@ -91,7 +86,8 @@ impl Network {
         })
     }
 
-    fn authorities(&self) -> Result<Vec<Certificate>, Failure> {
+    /// Those of `ca_file`.
+    pub fn authorities(&self) -> Result<Vec<Certificate>, Failure> {
         let Some(path) = self.settings.ca_file.as_ref().filter(|path| !path.is_empty()) else {
             return Ok(Vec::new());
         };

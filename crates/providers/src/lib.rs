@@ -61,6 +61,6 @@ impl Providers {
     /// Fails unless the file holds certificates.
     pub fn check_ca_file(path: Option<String>) -> Result<()> {
         let network = Network::new(NetworkSettings { ca_file: path, ..NetworkSettings::default() });
-        network.check().map_err(|failure| Error::invalid(Error::from(failure).message))
+        network.authorities().map(drop).map_err(|failure| Error::invalid(Error::from(failure).message))
     }
 }

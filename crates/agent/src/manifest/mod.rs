@@ -179,7 +179,10 @@ fn model_ref(fields: &mut Fields, section: &str, warnings: &mut Vec<Warning>) ->
     if let Some(model) = model.as_deref().filter(|model| !is_default(model) && !model.contains('/'))
         && provider.as_deref().is_some_and(is_default)
     {
-        warnings.push(Warning::new(format!("{section}.model"), format!("{model} is given without its provider, so it is not used.")));
+        warnings.push(Warning::new(
+            format!("{section}.model"),
+            format!("{model} is given without its provider, so it is not used."),
+        ));
         return Ok(None);
     }
     let found = model.and_then(|model| named_model(provider.as_deref(), &model, base_url.clone()));

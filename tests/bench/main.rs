@@ -1,0 +1,39 @@
+//! `cargo xtask bench`. docs/performance.md gives the method.
+
+#![expect(clippy::unwrap_used, clippy::print_stdout, reason = "it reports, and fails by panicking")]
+
+mod model;
+mod server;
+mod window;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let names: Vec<String> = std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
+    let wanted = |name: &str| names.is_empty() || names.iter().any(|given| given == name);
+    if wanted("server") {
+        server::measure().await;
+    }
+    if wanted("model") {
+        model::measure().await;
+    }
+    if wanted("window") {
+        window::measure().await;
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn report(name: &str, value: f64, unit: &str, goal: Option<std::ops::RangeInclusive<f64>>, beside: &str) {
+    let verdict = goal.map(|goal| {
+        let bound = if goal.end().is_finite() {
+            format!("<= {}", goal.end())
+        } else {
+            format!(">= {}", goal.start())
+        };
+        format!("{} {bound}", if goal.contains(&value) { "met" } else { "MISSED" })
+    });
+    println!("{name:<44}{value:>8.2} {unit:<4}{:<16}{beside}", verdict.unwrap_or_default());
+}

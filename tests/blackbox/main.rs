@@ -1,0 +1,31 @@
+//! The built programs, tested from outside.
+
+#![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod agents;
+mod api;
+mod chat;
+mod cli;
+mod context;
+mod durability;
+mod formats;
+mod generated;
+mod imports;
+mod layout;
+mod local_model;
+mod network;
+mod providers;
+mod real_server;
+mod skills;
+mod supervision;
+mod window;
+
+use deckhand_tests::{Home, Provider, Server};
+
+/// A headless kernel whose default model is scripted. `more` is added to `config.toml`.
+async fn rig(more: &str) -> (Provider, Home, Server) {
+    let provider = Provider::start().await;
+    let home = Home::using(&provider, more);
+    let server = home.serve();
+    (provider, home, server)
+}

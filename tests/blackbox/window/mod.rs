@@ -1,0 +1,4 @@
+//! The real window under Xvfb, with a session bus.
+
+mod journey;
+mod shell;
