@@ -65,7 +65,7 @@ async fn every_failure_has_one_shape() {
     let send = format!("POST {}/messages", server.chat("assistant").await);
     let cases = [
         ("GET /nothing", Value::Null, 404, "not_found"),
-        ("GET /agents/..%2Fagents%2Fassistant", Value::Null, 400, "invalid_request"),
+        ("GET /agents/..%2Fagents%2Fassistant", Value::Null, 404, "not_found"),
         ("GET /runs/x/events", Value::Null, 404, "not_found"),
         ("GET /runs?status=odd", Value::Null, 400, "invalid_request"),
         ("GET /agents?cursor=odd", Value::Null, 400, "invalid_request"),

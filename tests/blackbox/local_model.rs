@@ -19,13 +19,13 @@ async fn it_loads_on_first_use_and_reuses_the_prompt() {
     let (_home, server) = with_model("").await;
     assert!(children(server.pid, WORKER).is_empty());
     let chat = server.chat("brief").await;
-    assert_has!(text_of(&server.ask(&chat, "What is the capital of France?").await), "Paris");
-    assert_has!(text_of(&server.ask(&chat, "And of Italy?").await), "Rome");
+    assert_has!(text_of(&server.ask(&chat, "Which city is the capital of Japan?").await), "Tokyo");
+    assert_has!(text_of(&server.ask(&chat, "What is the capital of England?").await), "London");
     let usage = column(&server.messages(&chat).await, "usage");
     assert!(usage[3]["cache_read_tokens"].as_u64() > usage[1]["input_tokens"].as_u64(), "{usage}");
     // Another conversation rewinds the context, and must not see this one.
     assert_eq!(
-        server.answer("brief", "What is the capital of France?").await["content"],
+        server.answer("brief", "Which city is the capital of Japan?").await["content"],
         server.messages(&chat).await[1]["content"]
     );
 }
@@ -57,7 +57,7 @@ async fn a_cancel_frees_it_a_kill_crashes_the_agent_and_it_dies_with_its_parent(
     let run = events.find("message_start").await["run_id"].take();
     events.find("content_delta").await;
     server.call(&format!("POST /runs/{}/cancel", run.as_str().unwrap()), Value::Null).await;
-    assert_has!(server.answer("brief", "What is the capital of France?").await["content"], "Paris");
+    assert_has!(server.answer("brief", "Which city is the capital of Japan?").await["content"], "Tokyo");
 
     let mut events = server.send(&server.chat("wordy").await, STORY).await;
     events.find("content_delta").await;

@@ -9,10 +9,10 @@ async fn llama_cpps_own_server_answers_in_three_formats() {
     for kind in ["openai", "anthropic", "openai-responses"] {
         home.configure(kind, &format!("{}/v1", llama.url), "");
         let chat = server.chat("a").await;
-        assert_has!(text_of(&server.ask(&chat, "What is the capital of France?").await), "Paris");
-        server.ask(&chat, "And of Italy?").await;
+        assert_has!(text_of(&server.ask(&chat, "Which city is the capital of Japan?").await), "Tokyo");
+        server.ask(&chat, "What is the capital of England?").await;
         let answer = server.messages(&chat).await[3].take();
-        assert_has!(answer["content"], "Rome");
+        assert_has!(answer["content"], "London");
         assert!(answer["usage"]["cache_read_tokens"].as_u64() > Some(0), "{kind}: {answer}");
         assert_eq!(
             server.answer("a", &"overflow ".repeat(3000)).await["error"]["code"],

@@ -1,6 +1,6 @@
 //! Streams as providers send them: whole, byte by byte, and cut short.
 
-#![expect(clippy::unwrap_used, clippy::print_stderr, reason = "a test fails by panicking")]
+#![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 use std::path::PathBuf;
 

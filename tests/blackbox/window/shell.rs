@@ -130,7 +130,7 @@ async fn a_shortcut_is_taken_only_once_it_is_set() {
     desktop.run("xdotool", &["key", "ctrl+alt+j"]).unwrap();
     until("the window", async || desktop.window("Deckhand").is_some()).await;
     window.wait("location.pathname === '/agents'").await;
-    window.press("Quit Deckhand").await;
+    window.press("Quit").await;
     until("the app to end", async || !is_alive(window.api.pid)).await;
 }
 
