@@ -17,11 +17,16 @@ pub fn release() -> Result {
     if !cfg!(target_os = "linux") {
         return run(npm("exec -- tauri bundle --bundles").arg(if cfg!(windows) { "nsis" } else { "dmg" }));
     }
-    let signed = std::env::var_os("TAURI_SIGNING_PRIVATE_KEY").is_some();
-    let package =
-        deb(Profile::Release, &format!("{{\"bundle\": {{\"createUpdaterArtifacts\": {signed}}}}}"), |_| {})?;
+    let signed = std::env::var("DECKHAND_UPDATE_KEY").ok().map(|key| signing(&key, ""));
+    let package = deb(Profile::Release, signed.as_deref().unwrap_or("{}"), |_| {})?;
     eprintln!("Install it with: sudo apt install {}", package.display());
     Ok(())
+}
+
+/// The configuration that has the bundler sign a package. `more` are further fields, each with its comma.
+pub fn signing(public_key: &str, more: &str) -> String {
+    let plugins = format!(r#"{{"updater": {{"pubkey": "{}"}}}}"#, public_key.trim());
+    format!(r#"{{{more} "bundle": {{"createUpdaterArtifacts": true}}, "plugins": {plugins}}}"#)
 }
 
 /// A .deb with both programs. `config` is merged into `tauri.conf.json`.

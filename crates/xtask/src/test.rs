@@ -45,10 +45,7 @@ fn slow() -> Result {
         .env("DECKHAND_UPDATE_URL", format!("http://{address}/latest.json"))
         .env("DECKHAND_UPDATE_KEY", public.trim()))?;
     let programs = package::unpack(&package::deb(Profile::Debug, "{}", |_| {})?, "updatable")?;
-    let later = format!(
-        r#"{{"version": "99.0.0", "bundle": {{"createUpdaterArtifacts": true}}, "plugins": {{"updater": {{"pubkey": "{}"}}}}}}"#,
-        public.trim()
-    );
+    let later = package::signing(&public, r#""version": "99.0.0","#);
     let later = package::deb(Profile::Debug, &later, |bundle| {
         bundle.env("TAURI_SIGNING_PRIVATE_KEY", &key).env("TAURI_SIGNING_PRIVATE_KEY_PASSWORD", "test");
     })?;
