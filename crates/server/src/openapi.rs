@@ -20,7 +20,7 @@ struct Base;
 
 /// The OpenAPI document.
 pub fn document() -> Value {
-    let mut document = json!(Base::openapi().merge_from(routes::all().into_openapi()));
+    let mut document = json!(routes::describe(Base::openapi()));
     document["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
     document["security"] = json!([{"token": []}]);
     let error = json!({"application/json": {"schema": {"$ref": "#/components/schemas/ErrorBody"}}});

@@ -4,27 +4,24 @@ use axum::{
     http::StatusCode,
 };
 use deckhand_core::api::{Agent, AgentDraft, AgentSource, Page, Paging, Removed};
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App,
     wire::{Answer, Body, WithStatus},
 };
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(list_agents))
-        .routes(routes!(create_agent))
-        .routes(routes!(get_agent))
-        .routes(routes!(edit_agent))
-        .routes(routes!(remove_agent))
-        .routes(routes!(restore_agent))
-        .routes(routes!(start_agent))
-        .routes(routes!(stop_agent))
-        .routes(routes!(get_agent_source))
-        .routes(routes!(save_agent_source))
-}
+routes!(
+    list_agents,
+    create_agent,
+    get_agent,
+    edit_agent,
+    remove_agent,
+    restore_agent,
+    start_agent,
+    stop_agent,
+    get_agent_source,
+    save_agent_source
+);
 
 /// `assistant`, then the rest by name.
 #[utoipa::path(get, path = "/api/v1/agents", params(Paging), responses((status = 200, body = Page<Agent>)))]

@@ -11,9 +11,7 @@ use deckhand_core::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App,
     wire::{Answer, Body, WithStatus},
@@ -33,18 +31,17 @@ struct Exporting {
     format: Option<ExportFormat>,
 }
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(list_conversations))
-        .routes(routes!(create_conversation))
-        .routes(routes!(get_conversation))
-        .routes(routes!(change_conversation))
-        .routes(routes!(delete_conversation))
-        .routes(routes!(restore_conversation))
-        .routes(routes!(export_conversation))
-        .routes(routes!(get_draft))
-        .routes(routes!(save_draft))
-}
+routes!(
+    list_conversations,
+    create_conversation,
+    get_conversation,
+    change_conversation,
+    delete_conversation,
+    restore_conversation,
+    export_conversation,
+    get_draft,
+    save_draft
+);
 
 /// The most recently used first.
 #[utoipa::path(

@@ -1,16 +1,12 @@
 use axum::{Json, extract::State};
 use deckhand_core::api::{ImportReport, ImportRequest};
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App,
     wire::{Answer, Body},
 };
 
-pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(preview_import)).routes(routes!(import))
-}
+routes!(preview_import, import);
 
 /// What an import would do. It changes nothing.
 #[utoipa::path(

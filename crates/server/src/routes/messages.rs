@@ -11,9 +11,7 @@ use deckhand_core::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App, sse,
     wire::{Answer, Body, Done, LARGEST_MIB, Refusal, done},
@@ -33,13 +31,7 @@ struct Sending {
     stream: Option<bool>,
 }
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(list_messages))
-        .routes(routes!(send_message))
-        .routes(routes!(select_message))
-        .routes(routes!(get_attachment))
-}
+routes!(list_messages, send_message, select_message, get_attachment);
 
 /// The shown branch.
 #[utoipa::path(

@@ -1,3 +1,31 @@
+/// Makes a module's `router` and its `Paths` for the OpenAPI document from one list. They are apart
+/// because building the document would be a fifth of the server's start.
+macro_rules! routes {
+    ($($handler:ident),* $(,)?) => {
+        pub(super) fn router() -> super::Routes {
+            let routes = super::Routes::new();
+            $(let routes = super::add::<pastey::paste!([<__path_ $handler>]), _>(routes, $handler);)*
+            routes
+        }
+
+        #[derive(utoipa::OpenApi)]
+        #[openapi(paths($($handler),*))]
+        pub(super) struct Paths;
+    };
+}
+
+macro_rules! groups {
+    ($($group:ident),*) => {
+        fn all() -> Routes {
+            Routes::new()$(.merge($group::router()))*
+        }
+
+        pub(crate) fn describe(base: OpenApi) -> OpenApi {
+            base$(.merge_from(<$group::Paths as utoipa::OpenApi>::openapi()))*
+        }
+    };
+}
+
 mod agents;
 mod conversations;
 mod imports;
@@ -9,29 +37,33 @@ mod system;
 
 use std::sync::Arc;
 
-use axum::{Router, middleware};
+use axum::{
+    Router,
+    handler::Handler,
+    middleware,
+    routing::{MethodFilter, on},
+};
+use utoipa::openapi::{HttpMethod, OpenApi};
 
 use crate::{Shared, assets, guard};
 
-type Routes = utoipa_axum::router::OpenApiRouter<Arc<Shared>>;
+type Routes = Router<Arc<Shared>>;
 
-pub(crate) fn all() -> Routes {
-    let groups = [
-        system::routes,
-        models::routes,
-        agents::routes,
-        skills::routes,
-        imports::routes,
-        conversations::routes,
-        messages::routes,
-        runs::routes,
-    ];
-    groups.into_iter().fold(Routes::new(), |all, group| all.merge(group()))
+groups!(system, models, agents, skills, imports, conversations, messages, runs);
+
+fn add<P: utoipa::Path, T: 'static>(routes: Routes, handler: impl Handler<T, Arc<Shared>>) -> Routes {
+    let method = match P::methods().first() {
+        Some(HttpMethod::Post) => MethodFilter::POST,
+        Some(HttpMethod::Put) => MethodFilter::PUT,
+        Some(HttpMethod::Patch) => MethodFilter::PATCH,
+        Some(HttpMethod::Delete) => MethodFilter::DELETE,
+        _ => MethodFilter::GET,
+    };
+    routes.route(&P::path(), on(method, handler))
 }
 
 pub(crate) fn router(shared: Arc<Shared>) -> Router {
-    let (router, _) = all().split_for_parts();
-    router
+    all()
         .fallback(assets::serve)
         .layer(middleware::from_fn_with_state(shared.clone(), guard::guard))
         .with_state(shared)

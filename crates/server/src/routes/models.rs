@@ -7,31 +7,28 @@ use deckhand_core::api::{
     DefaultModel, Discovery, LocalModel, NewLocalModel, OfferedModel, Page, Paging, Provider, ProviderChange,
     Settings,
 };
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App,
     wire::{Answer, Body, Done, WithStatus, done},
 };
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(get_settings))
-        .routes(routes!(save_settings))
-        .routes(routes!(set_default_model))
-        .routes(routes!(list_providers))
-        .routes(routes!(save_provider))
-        .routes(routes!(remove_provider))
-        .routes(routes!(list_offered_models))
-        .routes(routes!(discover))
-        .routes(routes!(list_models))
-        .routes(routes!(add_model))
-        .routes(routes!(get_model))
-        .routes(routes!(remove_model))
-        .routes(routes!(pull_model))
-        .routes(routes!(pause_model))
-}
+routes!(
+    get_settings,
+    save_settings,
+    set_default_model,
+    list_providers,
+    save_provider,
+    remove_provider,
+    list_offered_models,
+    discover,
+    list_models,
+    add_model,
+    get_model,
+    remove_model,
+    pull_model,
+    pause_model
+);
 
 /// The settings, with defaults filled in.
 #[utoipa::path(get, path = "/api/v1/settings", responses((status = 200, body = Settings)))]

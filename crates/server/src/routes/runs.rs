@@ -10,9 +10,7 @@ use deckhand_core::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App, sse,
     wire::{Answer, Refusal, WithStatus, header_text},
@@ -25,14 +23,7 @@ struct Resuming {
     after: Option<u64>,
 }
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(list_runs))
-        .routes(routes!(get_run))
-        .routes(routes!(cancel_run))
-        .routes(routes!(retry_run))
-        .routes(routes!(run_events))
-}
+routes!(list_runs, get_run, cancel_run, retry_run, run_events);
 
 /// Newest first.
 #[utoipa::path(

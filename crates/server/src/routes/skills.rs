@@ -3,18 +3,10 @@ use axum::{
     extract::{Path, Query, State},
 };
 use deckhand_core::api::{Page, Paging, Removed, Skill};
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{App, wire::Answer};
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(list_skills))
-        .routes(routes!(get_skill))
-        .routes(routes!(remove_skill))
-        .routes(routes!(restore_skill))
-}
+routes!(list_skills, get_skill, remove_skill, restore_skill);
 
 /// By name, without their instructions.
 #[utoipa::path(get, path = "/api/v1/skills", params(Paging), responses((status = 200, body = Page<Skill>)))]

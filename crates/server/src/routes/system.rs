@@ -8,28 +8,25 @@ use deckhand_core::{
     api::{Checkup, Health, Login, LoginLink, Notification, Page, Paging, Session, Status},
 };
 use serde_json::Value;
-use utoipa_axum::routes;
 
-use super::Routes;
 use crate::{
     App, Role, sse,
     wire::{Answer, Body, Done, Refusal, done},
 };
 
-pub(super) fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(health))
-        .routes(routes!(status))
-        .routes(routes!(doctor))
-        .routes(routes!(openapi))
-        .routes(routes!(events))
-        .routes(routes!(create_login_link))
-        .routes(routes!(login))
-        .routes(routes!(show_window))
-        .routes(routes!(list_notifications))
-        .routes(routes!(read_notifications))
-        .routes(routes!(clear_notifications))
-}
+routes!(
+    health,
+    status,
+    doctor,
+    openapi,
+    events,
+    create_login_link,
+    login,
+    show_window,
+    list_notifications,
+    read_notifications,
+    clear_notifications
+);
 
 /// Whether the kernel is up.
 #[utoipa::path(get, path = "/api/v1/health", responses((status = 200, body = Health)))]
