@@ -46,7 +46,8 @@ pub async fn measure() {
     let (longest, over) =
         (gaps.iter().copied().fold(0.0, f64::max), gaps.iter().filter(|gap| **gap > 50.0).count());
     let beside = format!(
-        "{over} of {} over; median {:.0} ms; longest at rest {idle:.0} ms",
+        "frame {}; {over} of {} over; median {:.0} ms; longest at rest {idle:.0} ms",
+        gaps.iter().position(|gap| *gap == longest).unwrap(),
         gaps.len(),
         median(gaps.clone())
     );

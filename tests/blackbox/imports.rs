@@ -151,3 +151,25 @@ async fn every_complete_public_skill_installs() {
     assert_has!(failed[0]["error"], "unfilled template");
     assert_has!(failed[1]["error"], "src/main.py, which is missing");
 }
+
+#[tokio::test]
+async fn a_stray_byte_a_hash_a_foreign_model_and_a_namesake_lose_nothing_unsaid() {
+    let home = Home::default();
+    home.file(
+        "set/a.md",
+        [
+            "---\nname: x\ndescription: Reviews PR #12\nmodel: gpt-4o\n---\nDéjà 日本語 it".as_bytes(),
+            b"\x92s",
+        ]
+        .concat(),
+    );
+    home.file("set/b.md", "---\nname: x\n---\nOther");
+    let report = home.run(&["agent", "import", "set", "--json"]).await.json();
+    let agent = &report["items"][0]["agent"];
+    assert_eq!(
+        json!([agent["system_prompt"], agent["description"], agent["model"]]),
+        json!(["Déjà 日本語 it’s", "Reviews PR #12", null])
+    );
+    assert_eq!(column(&agent["warnings"], "field"), json!(["model.model", "encoding"]));
+    assert_has!(report["items"][1]["warnings"], "set/a.md has the same name");
+}

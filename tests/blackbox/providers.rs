@@ -156,3 +156,35 @@ async fn the_first_run_finds_local_servers_and_keys_in_the_environment() {
     );
     assert_eq!(column(&found["keys"], "name"), json!(["mistral"]));
 }
+
+#[tokio::test]
+async fn one_refused_message_does_not_end_its_conversation() {
+    let (provider, _home, server) = rig("").await;
+    provider
+        .refuse(|body| body.to_string().contains("FORBIDDEN").then(|| (400, json!({"error": "filtered"}))));
+    let chat = server.chat("assistant").await;
+    server.ask(&chat, "FORBIDDEN").await;
+    assert_eq!(text_of(&server.ask(&chat, "Hello").await), "ok");
+    assert_has!(
+        server.messages(&chat).await[3]["warnings"],
+        "An earlier message that the provider refused was left out."
+    );
+}
+
+#[tokio::test]
+async fn an_outage_is_not_taken_for_a_refusal_and_a_broken_try_is_counted() {
+    let (provider, home, server) = rig("").await;
+    home.write("agents/a/agent.toml", "[model]\ntemperature = 0.3");
+    provider.reply(503, &[], json!({"error": "GPU temperature too high"}));
+    provider.raw(delta(json!({"content": "x".repeat(3000)})));
+    let answer = server.answer("a", "Hi").await;
+    assert_eq!(json!([provider.last()["temperature"], answer["usage"]["output_tokens"]]), json!([0.3, 1010]));
+}
+
+#[tokio::test]
+async fn a_saved_key_does_not_follow_a_provider_to_another_address() {
+    let ((_provider, _home, server), other) = (rig("").await, Provider::start().await);
+    server.call("PUT /providers/work", json!({"api_key": KEY})).await;
+    assert_eq!(server.try_call("PUT /providers/work", json!({"base_url": other.url})).await.0, 400);
+    assert!(other.seen().is_empty());
+}

@@ -79,7 +79,7 @@ async fn a_skill_brings_its_own_folder_but_no_link_and_no_neighbours() {
     std::os::unix::fs::symlink(home.user().join("Downloads/tax.pdf"), home.user().join("kit/link")).unwrap();
     assert_eq!(
         column(&home.json(&["skill", "install", &manifest]).await["warnings"], "field"),
-        json!(["link"])
+        json!(["link", "files"])
     );
     assert!(home.path("skills/kit/scripts/run.sh").exists() && !home.path("skills/kit/link").exists());
 

@@ -91,6 +91,9 @@ pub struct Answer {
     /// A digest of the model, system prompt, tools and summary that `raw` was signed against.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub prefix: String,
+    /// The provider refused the request that this was to answer.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub refused: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

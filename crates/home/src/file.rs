@@ -7,8 +7,8 @@ use std::{
 };
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use deckhand_core::{Code, Error, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use deckhand_core::{Code, Error, Result, Warning};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The most that an agent, a skill's instructions or a settings file may hold.
 pub const MAX_TEXT_BYTES: u64 = 1 << 20;
@@ -63,11 +63,37 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     let text = match bytes {
         [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes)?,
         [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
+        _ if is_utf8_with_strays(bytes) => {
+            let mended = |piece: std::str::Utf8Chunk| {
+                format!("{}{}", piece.valid(), WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0)
+            };
+            bytes.utf8_chunks().map(mended).collect()
+        }
         _ => encoding_of(bytes).decode(bytes).0.into_owned(),
     };
     // A trailing Ctrl-Z is DOS's end-of-file mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     (!text.contains('\0')).then(|| text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// UTF-8 with a character or two pasted in from elsewhere. A code page's text is valid only by chance.
+fn is_utf8_with_strays(bytes: &[u8]) -> bool {
+    if str::from_utf8(bytes).is_ok() {
+        return false;
+    }
+    let wide = bytes.utf8_chunks().flat_map(|piece| piece.valid().chars()).filter(|c| !c.is_ascii()).count();
+    wide >= 2 * bytes.utf8_chunks().filter(|piece| !piece.invalid().is_empty()).count()
+}
+
+/// Says so if a file's encoding had to be guessed.
+pub fn guess_warning(path: &Path) -> Option<Warning> {
+    let bytes = read(path, MAX_TEXT_BYTES).ok()?;
+    let guess = Some(encoding_of(&bytes)).filter(|guess| ![UTF_8, UTF_16LE, UTF_16BE].contains(guess))?;
+    let how = if is_utf8_with_strays(&bytes) { "UTF-8 with stray bytes" } else { guess.name() };
+    Some(Warning::new(
+        "encoding",
+        format!("The file is not UTF-8, and was read as {how}. If its text looks wrong, save it as UTF-8."),
+    ))
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {

@@ -22,7 +22,14 @@ pub fn parse<'a>(file: &str, text: &'a str) -> Result<Document<'a>> {
     for line in lines {
         if matches!(line.trim_end(), "---" | "...") {
             let yaml = &text[opening.len()..end];
-            let fields = strict(yaml).unwrap_or_else(|| key_by_key(yaml));
+            let mut fields = strict(yaml).unwrap_or_else(|| key_by_key(yaml));
+            // To YAML, the rest of "Reviews PR #12" is a comment.
+            let plain = yaml.lines().find_map(|line| line.strip_prefix("description:")).map(str::trim);
+            if let Some(line) = plain.filter(|line| {
+                line.starts_with(char::is_alphanumeric) && line.contains(" #") && !line.contains(" # ")
+            }) {
+                fields.insert("description".into(), line.into());
+            }
             return Ok(Document { fields: Some(fields), body: text[end + line.len()..].trim() });
         }
         end += line.len();

@@ -53,6 +53,12 @@ impl SkillFiles {
                 return Err(Error::new(Code::TooLarge, message));
             }
         }
+        if files.iter().any(|(_, path)| path.starts_with("references") || path.starts_with("scripts")) {
+            warnings.push(Warning::new(
+                "files",
+                "Its references and scripts are kept, but only its main text reaches the model.",
+            ));
+        }
         Ok(Self(files))
     }
 

@@ -51,11 +51,12 @@ pub(crate) fn candidates(root: &Path, wanted: Option<ImportKind>) -> Result<Vec<
         let Ok(entry) = entry else { continue };
         let (path, is_folder) = (entry.path(), entry.file_type().is_dir());
         let clutter = entry.depth() > 0 && is_clutter(path);
-        // What lies inside a skill's folder is part of that skill.
+        // What lies inside a skill's folder is part of that skill, but a collection may have one at its top.
         let skill = (is_folder && (entry.depth() > 0 || wanted != Some(ImportKind::Agent)))
             .then(|| skill_manifest(path))
             .flatten();
-        if is_folder && (clutter || skill.is_some()) {
+        if is_folder && (clutter || skill.is_some() && !(entry.depth() == 0 && path.join("skills").is_dir()))
+        {
             entries.skip_current_dir();
         }
         let agent =
@@ -110,10 +111,8 @@ fn is_agent(path: &Path) -> bool {
     }
     match front_matter::parse("", &text) {
         Ok(document) => document.fields.is_some_and(|front| {
-            let named = front.contains_key("name") || folder == "agents";
-            named
-                && folder != "commands"
-                && ["description", "tools", "model"].iter().any(|key| front.contains_key(*key))
+            let described = ["description", "tools", "model"].iter().any(|key| front.contains_key(*key));
+            folder != "commands" && (front.contains_key("name") || folder == "agents" && described)
         }),
         Err(_) => text.lines().any(|line| line.starts_with("name:")),
     }
@@ -138,6 +137,7 @@ impl Candidate {
                 let own_folder =
                     self.path.parent().is_some_and(|folder| name_of(folder) == skill.name.to_lowercase());
                 let files = SkillFiles::list(&self.path, self.in_folder || own_folder, &mut skill.warnings)?;
+                skill.warnings.extend(file::guess_warning(&self.path));
                 Ok(Item::Skill(skill, files))
             }
             (ImportKind::Agent, _) => {
@@ -145,7 +145,9 @@ impl Candidate {
                 let is_markdown =
                     name.ends_with(".md") || !name.ends_with(".toml") && text.trim_start().starts_with("---");
                 let read = if is_markdown { Imported::from_markdown } else { Imported::from_toml };
-                Ok(Item::Agent(Box::new(read(&file, &text, fallback_name)?)))
+                let mut agent = read(&file, &text, fallback_name)?;
+                agent.manifest.warnings.extend(file::guess_warning(&self.path));
+                Ok(Item::Agent(Box::new(agent)))
             }
         }
     }

@@ -35,6 +35,15 @@ pub enum Item {
     Skill(Definition, SkillFiles),
 }
 
+impl Item {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Agent(agent) => &agent.name,
+            Self::Skill(skill, _) => &skill.name,
+        }
+    }
+}
+
 /// Fails if there is nothing to import. It blocks.
 pub fn search(request: &ImportRequest) -> Result<Search> {
     let mut roots: Vec<PathBuf> = request.paths.iter().map(PathBuf::from).collect();

@@ -22,12 +22,8 @@ fn tidy(title: Option<String>) -> Result<Option<String>> {
 
 impl Kernel {
     pub async fn create_conversation(&self, new: NewConversation) -> Result<Conversation> {
-        let (agent, _) = match new.agent.filter(|agent| !agent.is_empty()) {
-            Some(agent) => self.find_agent(&agent)?,
-            None => self
-                .find_agent(BUNDLED[0].0)
-                .or_else(|missing| self.agents.all().into_iter().next().ok_or(missing))?,
-        };
+        let (agent, _) =
+            self.find_agent(new.agent.as_deref().filter(|agent| !agent.is_empty()).unwrap_or(BUNDLED[0].0))?;
         let model = new.model.filter(|model| !model.is_empty());
         model.iter().try_for_each(|model| self.providers.check_name(model))?;
         let conversation = self.store.create_conversation(tidy(new.title)?, agent, model).await?;

@@ -4,7 +4,7 @@ use std::{collections::HashSet, sync::Arc};
 
 use deckhand_agent::{Imported, Manifest};
 use deckhand_core::{
-    Code, Error, Result, Timestamp, Topic,
+    Code, Error, Result, Timestamp, Topic, Warning,
     api::{AgentReview, AgentState, ImportItem, ImportReport, ImportRequest, ImportStatus, SkillRef},
 };
 use deckhand_home::{Loaded, file};
@@ -64,7 +64,7 @@ impl Kernel {
             .found
             .iter()
             .zip(results)
-            .map(|(found, result)| self.report(found, result, &agents, &taken));
+            .map(|(found, result)| self.report(found, &search.found, result, &agents, &taken));
         Ok(ImportReport { items: items.collect() })
     }
 
@@ -91,6 +91,7 @@ impl Kernel {
     fn report(
         &self,
         found: &Found,
+        all: &[Found],
         result: Result<ImportStatus>,
         agents: &[(String, Loaded<Manifest>)],
         arriving: &HashSet<(&str, String)>,
@@ -108,15 +109,30 @@ impl Kernel {
             skill: None,
             warnings: Vec::new(),
         };
+        let namesake = |name: &str| {
+            let same = |other: &&Found| {
+                other.kind == found.kind && other.item.as_ref().is_ok_and(|item| item.name() == name)
+            };
+            let first = all.iter().find(same).filter(|first| first.source != found.source)?;
+            Some(Warning::new(
+                "name",
+                format!(
+                    "{} has the same name, and only one can be in use. Rename one to keep both.",
+                    first.source
+                ),
+            ))
+        };
         match &found.item {
             Ok(Item::Agent(imported)) => {
                 let mut agent = self.describe_agent(&imported.name, whole(&imported.manifest));
                 (agent.state, agent.crash) = (AgentState::Running, None);
                 item.warnings = agent.warnings.clone();
+                item.warnings.extend(namesake(&imported.name));
                 (item.agent, item.review) = (Some(agent), Some(self.review(imported, arriving)));
             }
             Ok(Item::Skill(skill, _)) => {
                 item.warnings = skill.warnings.clone();
+                item.warnings.extend(namesake(&skill.name));
                 item.skill = Some(skills::describe(&skill.name, whole(skill), agents));
             }
             Err(_) => {}

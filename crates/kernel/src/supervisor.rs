@@ -59,6 +59,16 @@ impl Kernel {
             {
                 titler = Some((models[0].clone(), input_text(content)));
             }
+            if let Some(own) = agent
+                .model
+                .as_ref()
+                .filter(|own| model.is_none() && history.messages.len() == 1 && !self.is_set_up(own))
+            {
+                chat.warn(Warning::new(
+                    "model",
+                    format!("{} is not set up, so {} answers.", own.name, models[0].info().name),
+                ));
+            }
             chat.answer(history, &models).await
         };
         let status = self.guard(&live, agent.clone(), turn).await;

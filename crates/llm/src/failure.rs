@@ -56,10 +56,13 @@ pub(crate) fn classify(
             "is out of credit or over its spending limit",
             "Check the account's billing.",
         ),
+        Some(403) if !mentions(&["key"]) => {
+            (FailureKind::Auth, "denied access", "Check what the account may use.")
+        }
         _ if matches!(status, Some(401 | 403)) || mentions(AUTH) => {
             (FailureKind::Auth, "refused the key", "Check the key in Settings, under Models.")
         }
-        _ if status == Some(429) || mentions(&["rate_limit"]) => (
+        _ if status == Some(429) || status != Some(413) && mentions(&["rate_limit"]) => (
             FailureKind::RateLimited { retry_after },
             "is limiting requests",
             "Wait a little, or set a fallback model.",
@@ -129,6 +132,11 @@ mod tests {
                 Some(429),
                 json!({"error": {"details": {"error_code": "enforced_spend_limit_reached"}}}),
                 FailureKind::Quota,
+            ),
+            (
+                Some(413),
+                json!({"error": {"code": "rate_limit_exceeded"}}),
+                FailureKind::ContextLength { window: None },
             ),
             (Some(429), json!("slow down"), FailureKind::RateLimited { retry_after: None }),
             (Some(400), json!([{"error": {"message": "API key not valid."}}]), FailureKind::Auth),

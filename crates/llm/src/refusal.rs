@@ -34,7 +34,7 @@ const SIGNS: &[(Optional, &str, &[&str])] = &[
     (Optional::StreamOptions, "\"stream_options\":", &["stream_options"]),
     (Optional::SignedBlocks, "\"signature\":", &["signature", "prefix"]),
     (Optional::SignedBlocks, "\"encrypted_content\":", &["could not be verified", "decrypt"]),
-    (Optional::EncryptedReasoning, "\"include\":", &["encrypted", "include"]),
+    (Optional::EncryptedReasoning, "\"include\":", &["encrypted", "'include'"]),
     (Optional::ThinkingDisplay, "\"adaptive\"", &["thinking"]),
     (Optional::ThinkingDisplay, "\"summary\":\"auto\"", &["reasoning", "verified"]),
     (Optional::CacheKey, "\"prompt_cache_key\":", &["prompt_cache_key"]),
@@ -52,7 +52,7 @@ const SIGNS: &[(Optional, &str, &[&str])] = &[
             "tools are not",
         ],
     ),
-    (Optional::Images, "\"image", &["support image", "image input", "image_url", "multimodal", "vision"]),
+    (Optional::Images, "\"image", &["support image", "image input", "image_url", "multimodal", " vision"]),
 ];
 
 /// What a refusal is about, if it is something that the request can do without.

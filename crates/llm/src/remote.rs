@@ -61,7 +61,9 @@ impl Remote {
                 Err(failure) => failure,
             };
             // llama.cpp refuses with status 500.
-            let refusal = matches!(failure.kind, FailureKind::Rejected | FailureKind::Transient { .. });
+            let refusal = failure.kind == FailureKind::Rejected
+                || failure.cause.contains("(HTTP 500)")
+                    && ["support", "requires"].iter().any(|word| failure.cause.contains(word));
             let part = refusal::find(&failure.cause, &body.to_string(), &dropped)
                 .filter(|_| refusal)
                 .ok_or(failure)?;

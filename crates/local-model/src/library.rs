@@ -179,7 +179,7 @@ impl Library {
         let name = new.name.clone().or_else(|| name::nearest(&stem)).unwrap_or_default();
         name::check(&name)?;
         let (part, target) = (self.part(&name), self.file(&name));
-        if target.exists() {
+        if target.exists() && !new.replace {
             let message =
                 format!("A model called {name} is here already. Remove it, or give this one another name.");
             return Err(Error::new(Code::AlreadyExists, message));
@@ -191,11 +191,12 @@ impl Library {
             true => std::os::unix::fs::symlink(&source, &part),
             _ => fs::hard_link(&source, &part).or_else(|_| fs::copy(&source, &part).map(drop)),
         };
-        link().and_then(|()| fs::rename(&part, &target)).map_err(failed("write", &target)).inspect_err(
-            |_| {
+        let placed = link()
+            .and_then(|()| fs::rename(&part, &target))
+            .map_err(failed("write", &target))
+            .inspect_err(|_| {
                 let _ = fs::remove_file(&part);
-            },
-        )?;
+            })?;
         self.get(&name)
     }
 }

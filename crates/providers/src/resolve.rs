@@ -141,8 +141,8 @@ impl Providers {
         {
             return Some((own, true));
         }
-        // In that file format every provider but Anthropic speaks Chat Completions.
-        if given.kind != ProviderKind::Anthropic {
+        // In that file format `openai` with an address means any Chat Completions server.
+        if given.kind == ProviderKind::OpenaiResponses {
             given.kind = ProviderKind::Openai;
         }
         is_this_machine(&given.url).then_some((given, false))

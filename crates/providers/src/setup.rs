@@ -97,6 +97,20 @@ impl Providers {
         entry.api_key_env = given(change.api_key_env, entry.api_key_env);
         let setup = Setup::new(name, &entry)?;
         let new_key = change.api_key.map(|key| Some(key).filter(|key| !key.expose().trim().is_empty()));
+        let moved = self.setup(name).is_ok_and(|old| old.url.origin() != setup.url.origin());
+        if moved && new_key.is_none() && self.secrets.has(&setup.secret_name()).await? {
+            return Err(Error::invalid(
+                "The saved key is for the old address. Give the key again, or an empty one for none.",
+            ));
+        }
+        if let Some(variable) =
+            entry.api_key_env.as_ref().filter(|_| !change.skip_check && !matches!(new_key, Some(Some(_))))
+            && self.key(&setup).await?.is_none()
+        {
+            return Err(Error::invalid(format!(
+                "{variable} is not set where Deckhand runs. Restart Deckhand with it, or save the key itself."
+            )));
+        }
         if !change.skip_check {
             let key = match new_key.clone() {
                 Some(key) => key.or_else(|| setup.environment_key()),

@@ -1048,6 +1048,8 @@ export interface components {
             path: string;
             /** @description From the file's name unless given. */
             name?: string | null;
+            /** @description Take the place of a model of that name. */
+            replace?: boolean;
         };
         NewMessage: {
             /** @description At most 1 MiB. A leading `/name` applies that skill. */

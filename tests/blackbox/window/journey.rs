@@ -69,6 +69,7 @@ async fn from_the_first_run_through_a_crash_to_the_next_start() {
 
     window.click("//*[@data-role='assistant']//button[contains(., 'etry')]").await;
     window.wait_for_answer("succeeded").await;
+    window.wait_for_text("2 / 2").await;
     let (answer, page) = (window.answer().await, window.eval("location.pathname").await);
     until("the tray", async || desktop.tray().await[2] == "Agents: 6 running").await;
     let worker = children(window.api.pid, "--model-worker")[0];

@@ -78,6 +78,12 @@ impl Chat {
                     max_tokens = max_tokens.map(|limit| limit.min(window / 4).max(1));
                     overflows += 1;
                 }
+                FailureKind::Rejected if self.drop_refused() => {
+                    self.warn(Warning::new(
+                        "history",
+                        "An earlier message that the provider refused was left out.",
+                    ));
+                }
                 FailureKind::CallCutShort
                     if max_tokens == self.on.agent.max_tokens && max_tokens.is_some() =>
                 {
@@ -102,6 +108,7 @@ impl Chat {
             let mut relay = Relay::new(&log, &pulse, self.settled_parts, prompt, shown);
             self.uncounted_prompt = prompt;
             let result = model.stream(request, &mut |chunk| relay.take(chunk)).await;
+            let streamed = relay.streamed_bytes;
             relay.end(result.is_ok());
             tries += 1;
             let mut failure = match result {
@@ -117,8 +124,18 @@ impl Chat {
                 }
                 Err(failure) => failure,
             };
+            if streamed > 0 {
+                self.count(Usage {
+                    input_tokens: prompt,
+                    output_tokens: streamed.div_ceil(3),
+                    ..Usage::default()
+                });
+            }
+            // An answer that broke after streaming for long still gets its second try.
+            let next_end =
+                if streamed > 0 && tries == 1 { Duration::ZERO } else { began.elapsed() + tried.elapsed() };
             tracing::warn!(run = %self.on.run.id, "{}: {}", model.info().name, failure.cause);
-            let Some(wait) = delay(failure.kind, tries, began.elapsed() + tried.elapsed()) else {
+            let Some(wait) = delay(failure.kind, tries, next_end) else {
                 if tries > 1 {
                     failure.cause = match failure.kind {
                         FailureKind::Unreachable => {
@@ -143,9 +160,8 @@ fn delay(kind: FailureKind, tries: usize, next_end: Duration) -> Option<Duration
     match kind {
         FailureKind::RateLimited { retry_after: Some(wait) }
         | FailureKind::Transient { retry_after: Some(wait) } => (wait <= LONGEST_RETRY_AFTER).then_some(wait),
-        // An answer that broke after streaming for long still gets its second try.
         FailureKind::RateLimited { .. } | FailureKind::Transient { .. } => {
-            (tries == 1 || next_end + backoff < RETRY_WITHIN).then_some(backoff)
+            (next_end + backoff < RETRY_WITHIN).then_some(backoff)
         }
         FailureKind::Unreachable => (tries < 3 && next_end + backoff < UNREACHABLE_WITHIN).then_some(backoff),
         _ => None,

@@ -33,7 +33,11 @@ impl Chat {
             let Some(limit) = limit else { continue };
             let used = self.on.store.spend(agent, HOUR * hours).await?.usd + self.cost_usd.unwrap_or(0.0);
             if used >= limit {
-                return over(format!("${used:.2}"), format!("${limit}"), span);
+                return over(
+                    format!("${used:.*}", if used < 0.1 { 4 } else { 2 }),
+                    format!("${limit}"),
+                    span,
+                );
             }
         }
         Ok(())

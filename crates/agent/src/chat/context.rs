@@ -69,6 +69,16 @@ impl Chat {
         }
     }
 
+    /// Leaves out the questions that were refused before, and says whether there were any.
+    pub(super) fn drop_refused(&mut self) -> bool {
+        let messages = &mut self.history.messages;
+        let refused: Vec<usize> = (1..messages.len())
+            .filter(|at| matches!(&messages[*at].turns[..], [Turn::Assistant(answer)] if answer.refused))
+            .collect();
+        refused.iter().flat_map(|at| [at - 1, *at]).for_each(|at| messages[at].turns.clear());
+        !refused.is_empty()
+    }
+
     /// Drops the provider blocks that were signed against another prefix, and returns this one's digest.
     pub(super) fn keep_signed_blocks(&self, request: &mut Request, model: &str) -> String {
         let tools = serde_json::to_string(&request.tools).unwrap_or_default();

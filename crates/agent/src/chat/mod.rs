@@ -132,7 +132,9 @@ impl Chat {
         if transcript.parts.len() > self.settled_parts {
             // A stream that was cut reports no usage, but is paid for.
             let (input_tokens, output_tokens) = (self.uncounted_prompt, context::tokens(&partial));
-            self.count(Usage { input_tokens, output_tokens, ..Usage::default() });
+            if input_tokens > 0 {
+                self.count(Usage { input_tokens, output_tokens, ..Usage::default() });
+            }
             self.turns.push(Turn::Assistant(Answer { text: partial, ..Answer::default() }));
         }
         let (status, finish_reason, error) = match outcome {
@@ -143,6 +145,9 @@ impl Chat {
                 (RunStatus::Interrupted, FinishReason::Interrupted, Some(Ending::interruption()))
             }
         };
+        if self.turns.is_empty() && error.as_ref().is_some_and(|error| error.code == Code::ProviderRejected) {
+            self.turns.push(Turn::Assistant(Answer { refused: true, ..Answer::default() }));
+        }
         transcript.error = error;
         let model = self.model.map(|model| model.name);
         Ending {

@@ -24,6 +24,7 @@ pub(super) struct Relay<'a> {
     stale: bool,
     thinking_since: Option<Instant>,
     began: Instant,
+    pub streamed_bytes: u64,
 }
 
 pub(super) fn warn(log: &RunLog, warning: Warning) {
@@ -43,7 +44,17 @@ impl<'a> Relay<'a> {
         let reading = Duration::from_secs(prompt_tokens.saturating_sub(SHORT_PROMPT) / READING_SPEED);
         pulse.expect_silence(reading);
         let stale = shown && log.transcript(|transcript| transcript.parts.len() > settled_parts);
-        Self { log, pulse, settled_parts, reading, shown, stale, thinking_since: None, began: Instant::now() }
+        Self {
+            log,
+            pulse,
+            settled_parts,
+            reading,
+            shown,
+            stale,
+            thinking_since: None,
+            began: Instant::now(),
+            streamed_bytes: 0,
+        }
     }
 
     pub fn take(&mut self, chunk: Chunk) {
@@ -56,6 +67,9 @@ impl<'a> Relay<'a> {
                 self.reading
             }
         });
+        if let Chunk::Text(text) | Chunk::Thinking(text) | Chunk::CallArgs { delta: text, .. } = &chunk {
+            self.streamed_bytes += text.len() as u64;
+        }
         if !self.shown {
             return;
         }

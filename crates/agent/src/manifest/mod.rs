@@ -162,6 +162,11 @@ fn is_default(word: &str) -> bool {
     matches!(word.trim(), "default" | "inherit")
 }
 
+/// Both formats take a model with no provider for Anthropic's.
+fn is_anthropics(model: &str) -> bool {
+    ["claude", "sonnet", "opus", "haiku", "fable"].iter().any(|name| model.trim().starts_with(name))
+}
+
 fn named_model(provider: Option<&str>, model: &str, base_url: Option<String>) -> Option<ModelRef> {
     let name = match provider.map(str::trim).filter(|provider| !is_default(provider)) {
         _ if is_default(model) => return None,
@@ -177,7 +182,7 @@ fn model_ref(fields: &mut Fields, section: &str, warnings: &mut Vec<Warning>) ->
     let (provider, model, base_url) =
         (text("provider")?, text("model")?.or(text("name")?), text("base_url")?);
     if let Some(model) = model.as_deref().filter(|model| !is_default(model) && !model.contains('/'))
-        && provider.as_deref().is_some_and(is_default)
+        && provider.as_deref().map_or(!is_anthropics(model), is_default)
     {
         warnings.push(Warning::new(
             format!("{section}.model"),

@@ -119,6 +119,9 @@ async fn follow(client: &Client, run: &Run, terminal: &Terminal) -> Result<(RunS
                 if finish_reason == FinishReason::MaxTokens {
                     terminal.note("warning: The answer reached its token limit.");
                 }
+                if finish_reason == FinishReason::Refusal {
+                    terminal.note("warning: The model declined to answer.");
+                }
                 return Ok((status, transcript));
             }
             RunEvent::Status { message, .. } => message,

@@ -83,6 +83,8 @@ async fn ask(
 
 fn failure(item: &ImportItem) -> Option<Error> {
     let hint = if item.status == ImportStatus::Exists { " Pass --yes to replace it." } else { "" };
+    let namesake = item.warnings.iter().find(|warning| warning.message.contains("has the same name"));
+    let hint = namesake.map_or(hint.to_owned(), |warning| format!(" {}", warning.message));
     item.error.as_ref().map(|error| Error::new(error.code, format!("{error}{hint}")))
 }
 

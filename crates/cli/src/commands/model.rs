@@ -35,7 +35,7 @@ pub async fn run(command: Command, connection: &mut Connection, terminal: &Termi
             terminal.show(&result?, ready);
         }
         Command::Add { file, name } => {
-            let new = json!({"path": super::absolute(&file)?, "name": name});
+            let new = json!({"path": super::absolute(&file)?, "name": name, "replace": terminal.yes});
             terminal.show(&client.call(Method::POST, &["models"], Some(new)).await?, ready);
         }
         Command::Remove { name } => {

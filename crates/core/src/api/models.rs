@@ -117,4 +117,7 @@ pub struct NewLocalModel {
     pub path: String,
     /// From the file's name unless given.
     pub name: Option<String>,
+    /// Take the place of a model of that name.
+    #[serde(default)]
+    pub replace: bool,
 }
