@@ -191,12 +191,10 @@ impl Library {
             true => std::os::unix::fs::symlink(&source, &part),
             _ => fs::hard_link(&source, &part).or_else(|_| fs::copy(&source, &part).map(drop)),
         };
-        let placed = link()
-            .and_then(|()| fs::rename(&part, &target))
-            .map_err(failed("write", &target))
-            .inspect_err(|_| {
-                let _ = fs::remove_file(&part);
-            })?;
+        let placed = link().and_then(|()| fs::rename(&part, &target)).map_err(failed("write", &target));
+        // Renaming a link onto another link to the same file leaves both.
+        let _ = fs::remove_file(&part);
+        placed?;
         self.get(&name)
     }
 }
