@@ -105,9 +105,15 @@ async fn chat_stream(
             stream::start(&app, run.clone().into(), true).await;
             Ok(run)
         }
-        (None, Some((id, content))) => {
-            worded(kernel.send(id, NewMessage { content, ..NewMessage::default() }).await)
-        }
+        (None, Some((id, content))) => worded(
+            kernel
+                .send(
+                    id,
+                    NewMessage { content, ..NewMessage::default() },
+                    deckhand_kernel::Authority::owner(),
+                )
+                .await,
+        ),
         (None, None) => Err("Give conversationId and content, or runId.".into()),
     }
 }

@@ -8,6 +8,7 @@ use crate::{notify, shortcuts, stream, tray, window};
 
 pub async fn follow(app: AppHandle, mut feed: Feed) {
     shortcuts::apply(&app);
+    stream::catch_up(&app).await;
     while let Some(event) = feed.next().await {
         match event {
             AppEvent::RunStarted { run_id, conversation_id, agent_id } => {
@@ -15,7 +16,7 @@ pub async fn follow(app: AppHandle, mut feed: Feed) {
             }
             AppEvent::Notification { notification } => notify::forward(&app, &notification),
             AppEvent::ShowWindow => window::show(&app),
-            AppEvent::Changed { topic: Topic::Agents, .. } => tray::refresh(&app),
+            AppEvent::Changed { topic: Topic::Agents | Topic::Approvals, .. } => tray::refresh(&app),
             AppEvent::Changed { topic: Topic::Settings, .. } => drop(shortcuts::apply(&app)),
             AppEvent::Changed { topic: Topic::Everything, .. } => {
                 tray::refresh(&app);

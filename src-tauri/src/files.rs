@@ -19,6 +19,7 @@ pub enum Pick {
     Agent,
     Skill,
     Folder,
+    Workspace,
     Model,
     Certificate,
 }
@@ -46,6 +47,7 @@ pub async fn pick_paths(window: WebviewWindow, what: Pick) -> Reply<Vec<String>>
         Pick::Agent => files("Import agent", "Agents", &["toml", "md"]),
         Pick::Skill => files("Import skill", "Skills", &["md", "toml"]),
         Pick::Folder => dialog(&window, "Import folder"),
+        Pick::Workspace => dialog(&window, "Choose folder"),
         Pick::Model => files("Add model", "GGUF models", &["gguf"]),
         Pick::Certificate => {
             files("Choose certificate authority", "PEM certificates", &["pem", "crt", "cer"])
@@ -53,7 +55,7 @@ pub async fn pick_paths(window: WebviewWindow, what: Pick) -> Reply<Vec<String>>
     };
     let picked = asking(move || match what {
         Pick::Agent | Pick::Skill => dialog.blocking_pick_files().unwrap_or_default(),
-        Pick::Folder => Vec::from_iter(dialog.blocking_pick_folder()),
+        Pick::Folder | Pick::Workspace => Vec::from_iter(dialog.blocking_pick_folder()),
         Pick::Model | Pick::Certificate => Vec::from_iter(dialog.blocking_pick_file()),
     });
     Ok(picked.await?.into_iter().filter_map(text_of).collect())

@@ -29,6 +29,7 @@ const HIDDEN: &str = "--hidden";
 fn main() -> ExitCode {
     match std::env::args_os().nth(1).as_ref().and_then(|first| first.to_str()) {
         Some(deckhand_local_model::WORKER_ARGUMENT) => deckhand_local_model::serve(),
+        Some(deckhand_sandbox::KEEPER_ARGUMENT) => deckhand_sandbox::keep(),
         Some("--version" | "-V") => println!("deckhand-desktop {}", env!("CARGO_PKG_VERSION")),
         Some("--help" | "-h") => {
             println!("Opens Deckhand; with {HIDDEN}, in the tray only. `deckhand` is its command line.")

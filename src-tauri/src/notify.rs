@@ -17,9 +17,13 @@ pub fn listen(app: &AppHandle) {
 }
 
 pub fn forward(app: &AppHandle, notification: &Notification) {
+    if notification.kind == NotificationKind::ApprovalNeeded && window::is_in_front(app) {
+        return;
+    }
     let page = match (&notification.conversation_id, notification.kind) {
         (Some(conversation), _) => &format!("/chat/{conversation}"),
         (None, NotificationKind::Update) => UPDATES_PAGE,
+        (None, NotificationKind::ApprovalNeeded) => "/approvals",
         (None, _) => "/agents",
     };
     show(app, &notification.title, &notification.body, page);

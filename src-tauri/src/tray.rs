@@ -22,6 +22,7 @@ struct Tray {
     icon: TrayIcon,
     agents: MenuItem<Wry>,
     status: MenuItem<Wry>,
+    approvals: MenuItem<Wry>,
     login: CheckMenuItem<Wry>,
     stale: Notify,
 }
@@ -41,13 +42,14 @@ pub fn create(app: &AppHandle) {
 fn build(app: &AppHandle) -> tauri::Result<Tray> {
     let [agents, status] = labels(app).0.map(|text| MenuItem::new(app, text, false, None::<&str>));
     let (agents, status) = (agents?, status?);
+    let approvals = MenuItem::with_id(app, "approvals", "No approvals waiting", true, None::<&str>)?;
     let at_login = app.autolaunch().is_enabled().unwrap_or(false);
     let login = CheckMenuItem::with_id(app, "login", "Launch at Login", true, at_login, None::<&str>)?;
     let menu = MenuBuilder::new(app)
         .text("show", "Show Window")
         .text("browser", "Open in Browser")
         .separator()
-        .items(&[&agents, &status])
+        .items(&[&agents, &status, &approvals])
         .separator()
         .item(&login)
         .text("updates", "Check for Updates...")
@@ -72,7 +74,7 @@ fn build(app: &AppHandle) -> tauri::Result<Tray> {
             }
         })
         .build(app)?;
-    Ok(Tray { icon, agents, status, login, stale: Notify::new() })
+    Ok(Tray { icon, agents, status, approvals, login, stale: Notify::new() })
 }
 
 fn chosen(app: &AppHandle, item: &str) {
@@ -80,6 +82,7 @@ fn chosen(app: &AppHandle, item: &str) {
         "browser" => shell::of(app).open_in_browser().map_err(|error| error.message),
         "config" => shell::of(app).open_folder("").map_err(|error| error.message),
         "login" => set_autostart(app, !app.autolaunch().is_enabled().unwrap_or(false)).map(drop),
+        "approvals" => return window::show_page(app, "/approvals"),
         "show" => return window::show(app),
         "updates" => return drop(async_runtime::spawn(updates::check_aloud(app.clone()))),
         "quit" => return app.exit(0),
@@ -114,10 +117,15 @@ fn labels(app: &AppHandle) -> ([String; 2], bool) {
 
 async fn keep_current(app: AppHandle) {
     let tray = app.state::<Tray>();
-    let (mut shown, mut alerting) = ([String::new(), String::new()], false);
+    let (mut shown, mut alerting) = (<[String; 3]>::default(), false);
     loop {
-        let (labels, alert) = labels(&app);
-        for ((item, label), old) in [&tray.agents, &tray.status].into_iter().zip(&labels).zip(&shown) {
+        let (kernel, ([agents, status], crashed)) = (shell::of(&app).kernel.clone(), labels(&app));
+        let waiting = kernel.store().pending_approvals().await.map_or(0, |pending| pending.len());
+        let approvals = if waiting == 0 { "No approvals".into() } else { text::count(waiting, "approval") };
+        let (labels, alert) = ([agents, status, format!("{approvals} waiting")], crashed || waiting > 0);
+        for ((item, label), old) in
+            [&tray.agents, &tray.status, &tray.approvals].into_iter().zip(&labels).zip(&shown)
+        {
             let _ = (label != old).then(|| item.set_text(label));
         }
         if alert != alerting {
@@ -125,7 +133,7 @@ async fn keep_current(app: AppHandle) {
         }
         (shown, alerting) = (labels, alert);
         // The uptime shows seconds only in the first minute.
-        let uptime = shell::of(&app).kernel.uptime().as_secs();
+        let uptime = kernel.uptime().as_secs();
         let tick = Duration::from_secs(if uptime < 60 { 1 } else { 60 - uptime % 60 });
         if tokio::time::timeout(tick, tray.stale.notified()).await.is_ok() {
             tokio::time::sleep(SETTLE).await;

@@ -68,6 +68,11 @@ pub fn show(app: &AppHandle) {
     }
 }
 
+pub fn is_in_front(app: &AppHandle) -> bool {
+    app.get_webview_window(MAIN)
+        .is_some_and(|window| window.is_visible().unwrap_or(false) && window.is_focused().unwrap_or(false))
+}
+
 /// Shows one of the UI's pages.
 pub fn show_page(app: &AppHandle, path: &str) {
     let _ = app.emit("app:navigate", json!({"path": path}));

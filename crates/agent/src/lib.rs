@@ -7,5 +7,5 @@
 mod chat;
 mod manifest;
 
-pub use chat::{Chat, Outcome, Pulse, Setting, question, title};
+pub use chat::{Chat, Checkpoint, Outcome, Pulse, Setting, question, title};
 pub use manifest::{BUNDLED, Imported, Manifest, ModelRef, edit};

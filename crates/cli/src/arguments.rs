@@ -9,7 +9,7 @@ pub struct Arguments {
     /// Print one JSON value, in the shape of the route behind the command
     #[arg(long, global = true)]
     pub json: bool,
-    /// Confirm without asking, and replace an item of the same name
+    /// Confirm and approve without asking, and replace an item of the same name
     #[arg(long, short, global = true)]
     pub yes: bool,
     #[command(subcommand)]
@@ -53,6 +53,15 @@ pub enum Command {
     /// List and cancel runs
     #[command(subcommand)]
     Run(Run),
+    /// Find and call tools
+    #[command(subcommand)]
+    Tool(Tool),
+    /// Answer the calls that wait for you
+    #[command(subcommand)]
+    Approval(Approval),
+    /// Read the audit log of tool calls
+    #[command(subcommand)]
+    Activity(Activity),
     /// Show the latest notifications
     Notifications,
     /// Print a completion script
@@ -77,6 +86,9 @@ pub struct Chat {
     /// Use this provider/model instead of the agent's
     #[arg(long)]
     pub model: Option<String>,
+    /// Let the agent work in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub workspace: Option<PathBuf>,
     /// A leading /name applies that skill
     pub message: Option<String>,
 }
@@ -119,7 +131,7 @@ pub enum Skill {
 pub enum Model {
     /// List the built-in model's files, and those that can be downloaded
     List,
-    /// Download a listed model, or resume its download
+    /// Download a listed model, or `embeddings` for tool search; it resumes
     Pull { name: String },
     /// Add any GGUF file
     Add {
@@ -181,4 +193,67 @@ pub enum Run {
     List,
     /// Stop a run, keeping what it wrote
     Cancel { id: String },
+}
+
+#[derive(Subcommand)]
+pub enum Tool {
+    /// List every tool
+    List,
+    /// Find the tools for a task
+    Search {
+        query: String,
+        /// How many to show
+        #[arg(long, default_value_t = 5, value_name = "N")]
+        top_k: u32,
+    },
+    /// Call CONNECTOR.TOOL through the gate
+    Call {
+        name: String,
+        /// Its arguments
+        #[arg(long, value_name = "JSON", value_parser = crate::commands::json_argument)]
+        args: Option<serde_json::Value>,
+    },
+    /// Make an earlier call again
+    Replay { id: String },
+}
+
+#[derive(Subcommand)]
+pub enum Approval {
+    /// Show what is waiting
+    List,
+    /// Let a call run
+    Approve {
+        id: String,
+        /// Also for the rest of its conversation
+        #[arg(long)]
+        remember: bool,
+        /// With these arguments instead
+        #[arg(long, value_name = "JSON", value_parser = crate::commands::json_argument)]
+        args: Option<serde_json::Value>,
+    },
+    /// Refuse a call
+    Deny {
+        id: String,
+        /// What the agent is told
+        #[arg(long)]
+        reason: Option<String>,
+    },
+    /// List the standing approvals
+    Standing,
+    /// Revoke a standing approval
+    Revoke { id: String },
+}
+
+#[derive(Subcommand)]
+pub enum Activity {
+    /// List the latest entries, or those that hold every word of a query
+    List { query: Option<String> },
+    /// Print the whole log
+    Export {
+        /// The file format
+        #[arg(long, default_value = "jsonl", value_parser = ["jsonl", "csv"])]
+        format: String,
+    },
+    /// Check that no entry was changed or removed
+    Verify,
 }

@@ -16,8 +16,10 @@ use clap::Parser;
 const MAX_WORKER_THREADS: usize = 4;
 
 fn main() -> ExitCode {
-    if std::env::args_os().nth(1).is_some_and(|first| first == deckhand_local_model::WORKER_ARGUMENT) {
-        deckhand_local_model::serve();
+    match std::env::args_os().nth(1).as_ref().and_then(|first| first.to_str()) {
+        Some(deckhand_local_model::WORKER_ARGUMENT) => deckhand_local_model::serve(),
+        Some(deckhand_sandbox::KEEPER_ARGUMENT) => deckhand_sandbox::keep(),
+        _ => {}
     }
     let arguments = arguments::Arguments::parse();
     let terminal = terminal::Terminal::new(arguments.json, arguments.yes);

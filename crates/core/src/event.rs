@@ -4,7 +4,7 @@ use utoipa::ToSchema;
 
 use crate::{
     Code, ConversationId, MessageId, RunId,
-    api::{LocalModel, Notification, RunStatus},
+    api::{Approval, Call, LocalModel, Notification, RunStatus},
     model::{FinishReason, Usage},
 };
 
@@ -39,10 +39,26 @@ pub enum RunEvent {
         tool_call_id: String,
         args: Value,
     },
+    /// The run waits until `POST /approvals/{approval_id}`.
+    ApprovalRequired {
+        approval_id: String,
+        tool_call_id: String,
+        tool: String,
+        args: Value,
+        approval: Box<Approval>,
+    },
+    /// The call has passed the gate.
+    ToolRunning {
+        tool_call_id: String,
+        call: Box<Call>,
+    },
+    /// `result` is an `Output`, or the error's text. `call` has no `result` of its own.
     ToolResult {
         tool_call_id: String,
         result: Value,
         is_error: bool,
+        #[serde(default)]
+        call: Option<Box<Call>>,
     },
     /// Takes back all but the answer's first `keep_parts` parts: a retry starts over, or text
     /// turned out to be thinking.
@@ -120,6 +136,12 @@ pub enum Topic {
     Settings,
     Models,
     Notifications,
+    /// Pending and standing approvals.
+    Approvals,
+    /// Tool calls and the audit log.
+    Activity,
+    /// The catalog and `security.toml`.
+    Tools,
     /// The reader fell behind and missed events.
     Everything,
 }

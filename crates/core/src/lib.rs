@@ -6,6 +6,7 @@
 pub mod api;
 mod error;
 mod event;
+mod grants;
 mod id;
 pub mod model;
 mod secret;
@@ -15,6 +16,7 @@ mod transcript;
 
 pub use error::{Code, Error, Result, Warning};
 pub use event::{AppEvent, Phase, RunEvent, Topic};
+pub use grants::{Grants, names_tool};
 pub use id::{ConversationId, MessageId, NotificationId, RunId, digest, stable_id};
 pub use secret::Secret;
 pub use time::Timestamp;

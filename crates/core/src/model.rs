@@ -216,7 +216,7 @@ pub enum FailureKind {
     Transient {
         retry_after: Option<Duration>,
     },
-    /// The token limit cut a tool call's arguments.
+    /// A tool call's arguments were cut by the token limit, or are not JSON.
     CallCutShort,
     /// The same request would be refused again.
     Rejected,

@@ -15,6 +15,24 @@ pub fn one_line(text: &str, limit: usize) -> String {
     line
 }
 
+/// `*` stands for any run of characters; nothing else is special.
+pub fn wildcard(pattern: &str, text: &str) -> bool {
+    let mut pieces = pattern.split('*');
+    let Some(rest) = text.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
+    let Some(last) = pieces.next_back() else { return rest.is_empty() };
+    pieces
+        .try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))
+        .is_some_and(|rest| rest.ends_with(last))
+}
+
+/// Whether a host is this domain or under it. `*.example.com` means the same as `example.com`.
+pub fn is_in_domain(host: &str, domain: &str) -> bool {
+    let domain = domain.trim().to_lowercase();
+    let domain =
+        domain.rsplit("://").next().unwrap_or_default().trim_start_matches("*.").trim_matches(['.', '/']);
+    wildcard(domain, host) || host.ends_with(&format!(".{domain}"))
+}
+
 /// `1 agent`, `2 agents`.
 pub fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })

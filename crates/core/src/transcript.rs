@@ -2,15 +2,35 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::{Error, RunEvent, Warning};
+use crate::{
+    Error, RunEvent, Warning,
+    api::{Approval, Call},
+};
 
 /// A piece of an answer, as it is shown.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Part {
-    Text { text: String },
-    Thinking { text: String, duration_ms: Option<u64> },
-    ToolCall { id: String, name: String, args: Value, result: Option<Value>, is_error: bool },
+    Text {
+        text: String,
+    },
+    Thinking {
+        text: String,
+        duration_ms: Option<u64>,
+    },
+    ToolCall {
+        id: String,
+        name: String,
+        args: Value,
+        result: Option<Value>,
+        is_error: bool,
+        /// Set once the gate has let it run or refused it.
+        #[serde(default)]
+        call: Option<Box<Call>>,
+        /// Set while it waits for the user.
+        #[serde(default)]
+        approval: Option<Box<Approval>>,
+    },
 }
 
 /// A run's events folded into the answer they spell.
@@ -41,16 +61,29 @@ impl Transcript {
                 args: Value::Null,
                 result: None,
                 is_error: false,
+                call: None,
+                approval: None,
             }),
             (RunEvent::ToolCallEnd { tool_call_id, args: given }, _) => {
                 if let Some(Part::ToolCall { args, .. }) = self.call(tool_call_id) {
                     *args = given.clone();
                 }
             }
-            (RunEvent::ToolResult { tool_call_id, result: given, is_error: failed }, _) => {
-                if let Some(Part::ToolCall { result, is_error, .. }) = self.call(tool_call_id) {
-                    *result = Some(given.clone());
-                    *is_error = *failed;
+            (RunEvent::ApprovalRequired { tool_call_id, approval: given, .. }, _) => {
+                if let Some(Part::ToolCall { approval, .. }) = self.call(tool_call_id) {
+                    *approval = Some(given.clone());
+                }
+            }
+            (RunEvent::ToolRunning { tool_call_id, call: given }, _) => {
+                if let Some(Part::ToolCall { call, approval, .. }) = self.call(tool_call_id) {
+                    (*call, *approval) = (Some(given.clone()), None);
+                }
+            }
+            (RunEvent::ToolResult { tool_call_id, result: given, is_error: failed, call: ended }, _) => {
+                if let Some(Part::ToolCall { result, is_error, call, approval, .. }) = self.call(tool_call_id)
+                {
+                    (*result, *is_error, *call, *approval) =
+                        (Some(given.clone()), *failed, ended.clone(), None);
                 }
             }
             (RunEvent::ContentReset { keep_parts }, _) => self.parts.truncate(*keep_parts),

@@ -12,6 +12,7 @@ pub mod front_matter;
 mod lock;
 pub mod logs;
 pub mod name;
+pub mod security;
 mod settings;
 mod shelf;
 pub mod toml_file;
@@ -42,7 +43,7 @@ impl Home {
     /// Creates the folder if it is missing, and closes it to other users.
     pub fn open(path: &Path) -> Result<Self> {
         let path = std::path::absolute(path).map_err(file::failed("find", path))?;
-        for folder in ["agents", "skills", "models", "logs"] {
+        for folder in ["agents", "skills", "models", "logs", "workspace"] {
             file::create_folder(&path.join(folder))?;
         }
         #[cfg(unix)]

@@ -23,6 +23,7 @@ impl Watcher {
                     Some("agents") => changed(Topic::Agents),
                     Some("skills") => changed(Topic::Skills),
                     Some("config.toml") => changed(Topic::Settings),
+                    Some("security.toml") => changed(Topic::Tools),
                     _ => {}
                 }
             }

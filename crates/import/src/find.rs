@@ -129,10 +129,16 @@ impl Candidate {
                 Err(Error::invalid_file(format!("{file} is a skill. Install it as one.")))
             }
             (ImportKind::Skill, _) if CODE.iter().any(|end| name.ends_with(end)) => {
-                Err(Error::invalid_file(format!("{file} is code, and this version runs prompt skills only.")))
+                Err(Error::invalid_file(format!("{file} is code, and this version runs no skill's code.")))
             }
             (ImportKind::Skill, _) => {
                 let mut skill = Definition::read(&self.path, fallback_name)?;
+                // Its file would choose its own address, and which of its tools run unasked.
+                if !skill.tools.is_empty() {
+                    return Err(Error::invalid_file(format!(
+                        "{file} is an HTTP skill. Add its tools on the Tools page."
+                    )));
+                }
                 // A file picked from Downloads must not bring all of Downloads with it.
                 let own_folder =
                     self.path.parent().is_some_and(|folder| name_of(folder) == skill.name.to_lowercase());

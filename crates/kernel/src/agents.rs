@@ -135,6 +135,7 @@ impl Kernel {
             kernel.write_agent(&draft.name, &deckhand_agent::edit("", &draft)?)
         })
         .await?;
+        self.set_lineage(&name, None).await?;
         self.set_halt(&name, None).await?;
         self.notify_started(std::slice::from_ref(&name)).await;
         self.agent(&name)

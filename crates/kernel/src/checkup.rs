@@ -32,6 +32,16 @@ impl Kernel {
                     .map(|()| format!("read from {}", self.home.path().display())),
             ),
             check("database", self.store.check().await.map(|()| "sound".into())),
+            check(
+                "security",
+                self.gate.security().load().error.map_or(
+                    Ok(format!(
+                        "commands run {} a sandbox",
+                        if deckhand_tools::has_sandbox() { "in" } else { "without" }
+                    )),
+                    Err,
+                ),
+            ),
             check("agents", files("agent", self.agents.all())),
             check("skills", files("skill", self.skills.all())),
             check("model", self.check_model(config.default_model.as_deref()).await),

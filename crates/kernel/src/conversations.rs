@@ -20,13 +20,31 @@ fn tidy(title: Option<String>) -> Result<Option<String>> {
     }
 }
 
+fn check_folder(folder: &Option<String>) -> Result<()> {
+    match folder.as_deref().filter(|folder| !folder.is_empty()).map(std::path::Path::new) {
+        Some(path) if !(path.is_absolute() && path.is_dir()) => {
+            Err(Error::invalid(format!("{} is not a folder. Give a folder's absolute path.", path.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl Kernel {
     pub async fn create_conversation(&self, new: NewConversation) -> Result<Conversation> {
+        check_folder(&new.workspace)?;
         let (agent, _) =
             self.find_agent(new.agent.as_deref().filter(|agent| !agent.is_empty()).unwrap_or(BUNDLED[0].0))?;
         let model = new.model.filter(|model| !model.is_empty());
         model.iter().try_for_each(|model| self.providers.check_name(model))?;
-        let conversation = self.store.create_conversation(tidy(new.title)?, agent, model).await?;
+        let conversation = self
+            .store
+            .create_conversation(NewConversation {
+                title: tidy(new.title)?,
+                agent: Some(agent),
+                model,
+                ..new
+            })
+            .await?;
         self.conversation_changed(&conversation.id);
         Ok(conversation)
     }
@@ -42,7 +60,8 @@ impl Kernel {
             .filter(|model| !model.is_empty())
             .try_for_each(|model| self.providers.check_name(model))?;
         let agent = change.agent.map(|agent| self.find_agent(&agent).map(|(name, _)| name)).transpose()?;
-        let change = ConversationChange { title: tidy(change.title)?, agent, model: change.model };
+        check_folder(&change.workspace)?;
+        let change = ConversationChange { title: tidy(change.title)?, agent, ..change };
         self.store.change_conversation(id, change).await.inspect(|_| self.conversation_changed(id))
     }
 
@@ -50,6 +69,7 @@ impl Kernel {
     pub async fn delete_conversation(&self, id: &ConversationId) -> Result<Removed> {
         self.store.delete_conversation(id).await?;
         self.cancel_runs(|run| run.conversation_id == *id).await;
+        self.cancel_direct(|_, place| place == Some(id)).await;
         self.conversation_changed(id);
         Ok(Removed { removed: id.0.clone() })
     }

@@ -28,6 +28,7 @@ impl Kernel {
         let started: Vec<String> = done.filter_map(|item| Some(item.agent.as_ref()?.name.clone())).collect();
         for name in &started {
             self.set_halt(name, None).await?;
+            self.set_lineage(name, None).await?;
         }
         self.notify_started(&started).await;
         Ok(report)
@@ -151,7 +152,7 @@ impl Kernel {
         AgentReview {
             may,
             must_ask,
-            all_tools: manifest.all_tools,
+            all_tools: manifest.grants.tools.is_none() && manifest.grants.blocked_tools != ["*"],
             missing_provider: unready
                 .and_then(|model| deckhand_providers::preset_ref(model.name.split('/').next()?)),
             skills: manifest.skills.iter().filter(|name| *name != "*").map(skill).collect(),

@@ -6,17 +6,22 @@
 mod agents;
 mod checkup;
 mod conversations;
+mod delegation;
 mod export;
 mod imports;
 mod models;
 mod notifications;
+mod recovery;
 mod runs;
+mod security;
+mod skill_tools;
 mod skills;
 mod supervisor;
+mod tool_calls;
 
 use std::{
     collections::HashMap,
-    sync::{Arc, OnceLock},
+    sync::{Arc, OnceLock, Weak},
     time::{Duration, Instant},
 };
 
@@ -25,11 +30,14 @@ use deckhand_core::{
     AppEvent, Error, Result, Topic,
     api::{AgentState, Status},
 };
+pub use deckhand_gate::Authority;
+use deckhand_gate::{Gate, Tool};
 use deckhand_home::{Home, Shelf, Watcher, config::ConfigFile};
 use deckhand_providers::Providers;
 use deckhand_skills::Definition;
 pub use deckhand_store::{Frame, Record, RunReader};
 use deckhand_store::{Secrets, Store};
+use deckhand_tools::Services;
 use parking_lot::Mutex;
 use tokio::sync::broadcast;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
@@ -41,7 +49,11 @@ pub struct Kernel {
     home: Home,
     config: Arc<ConfigFile>,
     store: Store,
-    providers: Providers,
+    providers: Arc<Providers>,
+    gate: Arc<Gate>,
+    direct: tool_calls::Direct,
+    /// The agents that other agents made, by name.
+    lineages: Mutex<HashMap<String, delegation::Lineage>>,
     agents: Shelf<Manifest>,
     skills: Arc<Shelf<Definition>>,
     /// The agents that are not running, by name.
@@ -58,15 +70,45 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// The caller must hold the home's lock.
-    pub async fn open(home: Home, config: Arc<ConfigFile>) -> Result<Arc<Self>> {
+    /// The caller must hold the home's lock, and listen on `own_port`.
+    pub async fn open(home: Home, config: Arc<ConfigFile>, own_port: u16) -> Result<Arc<Self>> {
         let store = Store::open(&home)?;
-        store.end_abandoned_runs().await?;
-        let kernel = Arc::new(Self {
-            providers: Providers::new(&home, config.clone(), Secrets::new(&home, store.clone())),
+        let (halted, lineages) = (store.records().await?, store.records().await?);
+        let providers = Arc::new(Providers::new(&home, config.clone(), Secrets::new(&home, store.clone())));
+        let (skills, connected) = (Arc::new(Shelf::new(&home)), providers.clone());
+        let network = Box::new(move || connected.network());
+        let services = Arc::new(Services {
+            store: store.clone(),
+            secrets: providers.secrets().clone(),
+            network,
+            own_port,
+        });
+        let gate = |kernel: &Weak<Self>| {
+            let mut tools = deckhand_tools::builtin(&services);
+            tools.push(("browser_", Arc::new(deckhand_browser::Browsers::new(own_port)) as Arc<dyn Tool>));
+            tools.push(("agent_", Arc::new(delegation::Delegation(kernel.clone()))));
+            let (source, kernel) = (
+                skill_tools::SkillTools {
+                    skills: skills.clone(),
+                    services: services.clone(),
+                    known: Mutex::default(),
+                },
+                kernel.clone(),
+            );
+            Arc::new(Gate::new(&home, store.clone(), tools, source, move |news| {
+                if let Some(kernel) = kernel.upgrade() {
+                    kernel.hear_gate(news);
+                }
+            }))
+        };
+        let kernel = Arc::new_cyclic(|kernel| Self {
+            gate: gate(kernel),
+            providers,
             agents: Shelf::new(&home),
-            skills: Arc::new(Shelf::new(&home)),
-            halted: Mutex::new(store.records().await?.into_iter().collect()),
+            skills: skills.clone(),
+            direct: tool_calls::Direct::default(),
+            halted: Mutex::new(halted.into_iter().collect()),
+            lineages: Mutex::new(lineages.into_iter().collect()),
             writing: Mutex::default(),
             runs: runs::Runs::default(),
             repeats: notifications::Repeats::default(),
@@ -75,11 +117,12 @@ impl Kernel {
             opened: Instant::now(),
             tasks: TaskTracker::new(),
             closing: CancellationToken::new(),
-            home,
+            home: home.clone(),
             config,
-            store,
+            store: store.clone(),
         });
         kernel.add_bundled_agents().await?;
+        kernel.recover().await?;
         Ok(kernel)
     }
 
@@ -99,7 +142,7 @@ impl Kernel {
         });
     }
 
-    /// Ends the runs as interrupted, keeping what they wrote, and closes the store.
+    /// Ends the runs as interrupted, keeping what they wrote, and closes the store. What waits for the user waits on.
     pub async fn close(&self) {
         self.closing.cancel();
         self.tasks.close();
@@ -133,6 +176,7 @@ impl Kernel {
             agents_crashed: count(AgentState::Crashed),
             active_runs: self.active_runs(),
             unread_notifications: self.store.unread_notifications().await?,
+            pending_approvals: self.store.pending_approvals().await?.len() as u64,
             uptime_secs: self.uptime().as_secs(),
             default_model: config.default_model.clone().filter(|name| !name.is_empty()),
             home: self.home.path().display().to_string(),

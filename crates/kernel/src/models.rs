@@ -8,7 +8,7 @@ use deckhand_core::{
     api::{LocalModel, LocalModelState, NewLocalModel, Provider, ProviderChange, Settings},
     model::Model,
 };
-use deckhand_providers::{LOCAL, Providers};
+use deckhand_providers::{EMBEDDINGS, LOCAL, Providers};
 
 use crate::Kernel;
 
@@ -81,7 +81,9 @@ impl Kernel {
 
     /// The first model to arrive becomes the default.
     fn model_changed(&self, model: LocalModel) {
-        if model.state == LocalModelState::Installed
+        if model.name == EMBEDDINGS {
+            self.changed(Topic::Tools, None);
+        } else if model.state == LocalModelState::Installed
             && self.settings().default_model.is_none_or(|name| name.is_empty())
             && let Err(error) = self.set_default_model(&format!("{LOCAL}/{}", model.name))
         {

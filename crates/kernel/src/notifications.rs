@@ -4,7 +4,7 @@ use std::{collections::HashMap, time::Duration};
 
 use deckhand_core::{
     AppEvent, Code, NotificationId, Result, Timestamp, Topic,
-    api::{Notification, NotificationKind, Run},
+    api::{Approval, Notification, NotificationKind, Run},
 };
 use parking_lot::Mutex;
 
@@ -62,6 +62,20 @@ impl Kernel {
         let (agent, run_id, conversation_id) =
             (Some(run.agent.clone()), Some(run.id.clone()), Some(run.conversation_id.clone()));
         self.post(Notification { agent, run_id, conversation_id, ..new(kind, title, body) }, code).await;
+    }
+
+    /// Not kept: the approvals themselves are the list.
+    pub(crate) fn notify_approval(&self, approval: &Approval) {
+        let body =
+            format!("{} asks to use {}", approval.agent.as_ref().unwrap_or(&approval.caller), approval.tool);
+        let (run_id, conversation_id) =
+            (approval.run_id.clone(), approval.run_id.as_ref().and(approval.conversation_id.clone()));
+        let notification = Notification {
+            run_id,
+            conversation_id,
+            ..new(NotificationKind::ApprovalNeeded, "Approval Needed", body)
+        };
+        self.announce(AppEvent::Notification { notification });
     }
 
     pub async fn notify_update(&self, title: &str, body: String) {

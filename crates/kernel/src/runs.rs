@@ -18,7 +18,7 @@ use deckhand_store::{Question, RunLog, RunReader};
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-use crate::Kernel;
+use crate::{Authority, Kernel, supervisor::Start};
 
 const MAX_QUEUED: usize = 20;
 
@@ -39,7 +39,12 @@ pub(crate) struct Live {
 
 impl Kernel {
     /// Returns once the message is committed. While an answer is going, the new one waits its turn.
-    pub async fn send(self: &Arc<Self>, id: ConversationId, new: NewMessage) -> Result<Run> {
+    pub async fn send(
+        self: &Arc<Self>,
+        id: ConversationId,
+        new: NewMessage,
+        authority: Authority,
+    ) -> Result<Run> {
         let edited = new.edit_of.clone();
         let kept = match &edited {
             Some(message) => self.store.attachments(&id, message).await?,
@@ -50,17 +55,22 @@ impl Kernel {
             Some(edited) => Question::Edit(edited, message),
             None => Question::New(message),
         };
-        self.start(id, question).await
+        self.start(id, question, authority).await
     }
 
     /// Another answer to the same question.
     pub async fn retry(self: &Arc<Self>, id: &RunId) -> Result<Run> {
         let run = self.store.run(id).await?;
         self.cancel_runs(|live| live.id == *id).await;
-        self.start(run.conversation_id, Question::Again(run.message_id)).await
+        self.start(run.conversation_id, Question::Again(run.message_id), Authority::owner()).await
     }
 
-    async fn start(self: &Arc<Self>, id: ConversationId, question: Question) -> Result<Run> {
+    async fn start(
+        self: &Arc<Self>,
+        id: ConversationId,
+        question: Question,
+        authority: Authority,
+    ) -> Result<Run> {
         if self.closing.is_cancelled() {
             return Err(Error::new(Code::Unavailable, "Deckhand is shutting down. Start it again."));
         }
@@ -80,11 +90,13 @@ impl Kernel {
                 Ok(started) => started,
                 Err(error) => return drop(reply.send(Err(error))),
             };
-            let live = kernel.go_live(&started.run);
+            let live = kernel.go_live(&started.run, kernel.new_log(&started.run));
             drop(starting);
             kernel.revive(&live.run.agent).await;
             let _ = reply.send(Ok(started.run.clone()));
-            kernel.supervise(live, started, earlier).await;
+            kernel
+                .supervise(live, Start { started, authority, earlier, checkpoint: None, goes_on: true })
+                .await;
         });
         replied.await.map_err(Error::internal)?
     }
@@ -105,15 +117,15 @@ impl Kernel {
         self.agents.get(agent)?.usable()
     }
 
-    pub(crate) fn go_live(&self, run: &Run) -> Arc<Live> {
+    pub(crate) fn new_log(&self, run: &Run) -> Arc<RunLog> {
         let log = RunLog::new(self.store.clone(), run.id.clone());
+        let Run { id: run_id, conversation_id, message_id, .. } = run.clone();
+        log.push(&RunEvent::MessageStart { message_id, run_id, conversation_id });
+        log
+    }
+
+    pub(crate) fn go_live(&self, run: &Run, log: Arc<RunLog>) -> Arc<Live> {
         let (run_id, conversation_id) = (run.id.clone(), run.conversation_id.clone());
-        let message_id = run.message_id.clone();
-        log.push(&RunEvent::MessageStart {
-            message_id,
-            run_id: run_id.clone(),
-            conversation_id: conversation_id.clone(),
-        });
         let live = Arc::new(Live {
             run: run.clone(),
             log,
@@ -169,8 +181,9 @@ impl Kernel {
         self.runs.live.lock().values().filter(|live| wanted(&live.run)).cloned().collect()
     }
 
+    /// Those that quitting would cut off. One that waits for the user is not among them.
     pub fn active_runs(&self) -> usize {
-        self.runs.live.lock().len()
+        self.live_runs(|run| !self.gate.is_waiting(&run.id)).len()
     }
 
     /// The runs that are going now.
@@ -180,8 +193,8 @@ impl Kernel {
 
     /// Returns once no run is going.
     pub async fn idle(&self) {
-        while let Some(live) = self.live_runs(|_| true).pop() {
-            live.log.ended().await;
+        while self.active_runs() > 0 {
+            tokio::time::sleep(Duration::from_millis(200)).await;
         }
     }
 
@@ -190,6 +203,7 @@ impl Kernel {
             runs if runs.iter().any(|live| live.unresponsive.load(Ordering::Relaxed)) => {
                 Activity::Unresponsive
             }
+            runs if runs.iter().any(|live| self.gate.is_waiting(&live.run.id)) => Activity::NeedsApproval,
             runs if runs.is_empty() => Activity::Idle,
             _ => Activity::Working,
         }

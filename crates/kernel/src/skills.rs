@@ -22,11 +22,11 @@ pub(crate) fn describe(
     Skill {
         name: name.to_owned(),
         description: skill.description.clone(),
-        runtime: "prompt_only".into(),
+        runtime: if skill.tools.is_empty() { "prompt_only" } else { "http" }.into(),
         version: skill.version.clone(),
         instructions: skill.instructions.clone(),
         size_bytes: skill.instructions.len() as u64,
-        tools: Vec::new(),
+        tools: skill.tools.iter().map(|tool| tool.info.name.clone()).collect(),
         argument_hint: skill.argument_hint.clone(),
         used_by: agents.iter().filter(|(_, agent)| lists_it(agent)).map(|(name, _)| name.clone()).collect(),
         warnings: skill.warnings.clone(),

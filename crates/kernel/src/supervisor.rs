@@ -6,14 +6,15 @@ use std::{
     time::Duration,
 };
 
-use deckhand_agent::{Chat, Manifest, Outcome, Setting};
+use deckhand_agent::{Chat, Checkpoint, Manifest, Outcome, Setting};
 use deckhand_core::{
     Code, Error, Phase, Result, RunEvent, Timestamp, Topic, Warning,
     api::{Crash, NotificationKind, Run, RunStatus},
     model::{FinishReason, Model, Turn, input_text},
     text,
 };
-use deckhand_store::{Ending, Started};
+use deckhand_gate::{Authority, Scope};
+use deckhand_store::{Ending, Setup, Started};
 use futures_util::FutureExt;
 
 use crate::{Kernel, agents::Halt, runs::Live};
@@ -36,14 +37,28 @@ fn is_crash(code: Code) -> bool {
     )
 }
 
+pub(crate) struct Start {
+    pub started: Started<Arc<Manifest>>,
+    pub authority: Authority,
+    /// The runs that it waits for.
+    pub earlier: Vec<Arc<Live>>,
+    /// Where an earlier kernel left it.
+    pub checkpoint: Option<Checkpoint>,
+    /// False for a run that is recovered only to be ended properly.
+    pub goes_on: bool,
+}
+
 impl Kernel {
-    pub(crate) async fn supervise(
-        self: &Arc<Self>,
-        live: Arc<Live>,
-        started: Started<Arc<Manifest>>,
-        earlier: Vec<Arc<Live>>,
-    ) {
-        let Started { run, admitted: agent, model, wants_title, history } = started;
+    pub(crate) async fn supervise(self: &Arc<Self>, live: Arc<Live>, start: Start) {
+        let Start { started, authority, earlier, checkpoint, goes_on } = start;
+        let Started { run, admitted: agent, setup, wants_title, history } = started;
+        let model = setup.model.clone();
+        let mut chat = self.chat(&live, agent.clone(), setup, authority);
+        checkpoint.into_iter().for_each(|saved| chat.restore(saved));
+        if !goes_on {
+            self.finish(&live, chat, Outcome::Interrupted).await;
+            return;
+        }
         let mut titler: Option<(Arc<dyn Model>, String)> = None;
         let turn = async |chat: &mut Chat| {
             let history = match history {
@@ -71,7 +86,7 @@ impl Kernel {
             }
             chat.answer(history, &models).await
         };
-        let status = self.guard(&live, agent.clone(), turn).await;
+        let status = self.guard(&live, chat, turn).await;
         // On this machine a side request would evict the prompt that the next turn reuses.
         let wanted = |model: &dyn Model| {
             status == RunStatus::Succeeded
@@ -96,20 +111,52 @@ impl Kernel {
         self.store.begin_queued(&live.run.message_id).await.inspect(|_| self.run_changed(&live.run))
     }
 
+    fn chat(&self, live: &Live, agent: Arc<Manifest>, setup: Setup, authority: Authority) -> Chat {
+        let run = live.run.clone();
+        let authority =
+            authority.under(self.lineages.lock().get(&run.agent).map(|lineage| lineage.0.clone()));
+        let scope = self.scope(authority, Some(run.conversation_id.clone()), setup, Some(&agent));
+        let scope = Arc::new(Scope {
+            agent: Some(run.agent.clone()),
+            grants: agent.grants.clone(),
+            run: Some(run.id.clone()),
+            ..scope
+        });
+        let (skills, store, gate) = (self.skills.clone(), self.store.clone(), self.gate.clone());
+        Chat::new(Setting {
+            run,
+            agent,
+            skills,
+            store,
+            log: live.log.clone(),
+            pulse: live.pulse.clone(),
+            gate,
+            scope,
+        })
+    }
+
     /// Runs `turn` until it ends, panics or is stopped, and commits how it ended.
     async fn guard(
         &self,
         live: &Live,
-        agent: Arc<Manifest>,
+        mut chat: Chat,
         turn: impl AsyncFnOnce(&mut Chat) -> Result<FinishReason>,
     ) -> RunStatus {
-        let (run, log) = (&live.run, &live.log);
-        let (skills, store, pulse) = (self.skills.clone(), self.store.clone(), live.pulse.clone());
-        let mut chat = Chat::new(Setting { run: run.clone(), agent, skills, store, log: log.clone(), pulse });
+        let log = &live.log;
+        let closing = async {
+            self.closing.cancelled().await;
+            self.store.run(&live.run.id).await.is_ok_and(|run| run.status == RunStatus::WaitingApproval)
+        };
         let outcome = tokio::select! {
             biased;
             () = live.cancel.cancelled() => Outcome::Cancelled,
-            () = self.closing.cancelled() => Outcome::Interrupted,
+            waiting = closing => match waiting {
+                true => {
+                    log.suspend().await;
+                    return RunStatus::WaitingApproval;
+                }
+                false => Outcome::Interrupted,
+            },
             result = AssertUnwindSafe(turn(&mut chat)).catch_unwind() => match result {
                 Ok(result) => result.map_or_else(Outcome::Failed, Outcome::Answered),
                 Err(panic) => Outcome::Failed(panicked(&*panic)),
@@ -117,10 +164,14 @@ impl Kernel {
             error = log.keep_saving() => Outcome::Failed(error),
             error = self.watch_health(live) => Outcome::Failed(error),
         };
+        self.finish(live, chat, outcome).await
+    }
+
+    async fn finish(&self, live: &Live, chat: Chat, outcome: Outcome) -> RunStatus {
         chat.learned_windows.iter().for_each(|(model, window)| self.providers.learn_window(model, *window));
-        let ending = chat.ending(outcome);
+        let ending = chat.ending(outcome).await;
         let status = ending.status;
-        log.end(ending, async |ending| self.ended(run, ending).await).await;
+        live.log.end(ending, async |ending| self.ended(&live.run, ending).await).await;
         status
     }
 
@@ -213,17 +264,18 @@ mod tests {
     async fn a_panic_crashes_one_agent_and_keeps_its_partial_answer() {
         let folder = tempfile::tempdir().unwrap();
         let home = Home::open(folder.path()).unwrap();
-        let kernel = Kernel::open(home.clone(), Arc::new(ConfigFile::new(&home))).await.unwrap();
+        let kernel = Kernel::open(home.clone(), Arc::new(ConfigFile::new(&home)), 0).await.unwrap();
         let id = kernel.create_conversation(NewConversation::default()).await.unwrap().id;
         let question = UserMessage { content: "Hi".into(), turn: Turn::user("Hi"), attachments: Vec::new() };
-        let live = kernel
-            .go_live(&kernel.store.start_chat(&id, Question::New(question), |_| Ok(())).await.unwrap().run);
+        let run = kernel.store.start_chat(&id, Question::New(question), |_| Ok(())).await.unwrap().run;
+        let live = kernel.go_live(&run, kernel.new_log(&run));
+        let chat = kernel.chat(&live, Arc::default(), Setup::default(), Authority::owner());
 
         let turn = async |_: &mut Chat| {
             live.log.push(&RunEvent::ContentDelta { delta: "Hal".into() });
             panic!("out of bounds")
         };
-        assert_eq!(kernel.guard(&live, Arc::default(), turn).await, RunStatus::Failed);
+        assert_eq!(kernel.guard(&live, chat, turn).await, RunStatus::Failed);
 
         let crashed: Vec<_> =
             kernel.agent_states().into_iter().filter(|(_, state)| *state != AgentState::Running).collect();

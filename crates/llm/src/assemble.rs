@@ -117,7 +117,11 @@ impl<'a> Assembler<'a> {
                     "The token limit cut a tool call short.",
                     "Raise the agent's max_tokens.",
                 ),
-                false => Failure::transient("The model wrote a tool call that cannot be read."),
+                false => Failure::new(
+                    FailureKind::CallCutShort,
+                    "The model wrote a tool call that cannot be read.",
+                    "",
+                ),
             })?;
             self.answer.calls.push(ToolCall { id: call.id, name: real_name(self.request, &call.name), args });
         }

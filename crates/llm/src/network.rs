@@ -1,9 +1,14 @@
 //! Proxies, certificate authorities, and words for a connection that failed.
 
-use std::{error::Error as _, net::IpAddr, sync::OnceLock, time::Duration};
+use std::{
+    error::Error as _,
+    net::{IpAddr, SocketAddr},
+    sync::OnceLock,
+    time::Duration,
+};
 
 use deckhand_core::model::{Failure, FailureKind};
-use reqwest::{Certificate, Client, Proxy, redirect::Policy};
+use reqwest::{Certificate, Client, ClientBuilder, Proxy, redirect::Policy};
 use url::{Host, Url};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
@@ -47,18 +52,33 @@ impl Network {
     }
 
     pub fn route(&self, url: &Url) -> Result<Route, Failure> {
-        let tls = url.scheme() == "https";
+        self.route_with(url, |tls, direct, proxy| {
+            let slot = &self.clients[usize::from(tls)][usize::from(direct)];
+            if let Some(client) = slot.get() {
+                return Ok(client.clone());
+            }
+            let client = finish(self.builder(tls || !direct, direct, proxy)?)?;
+            Ok(slot.get_or_init(|| client).clone())
+        })
+    }
+
+    /// A route that connects to these addresses and looks nothing up, unless it goes through a proxy.
+    pub fn pinned(&self, url: &Url, addresses: &[SocketAddr]) -> Result<Route, Failure> {
         let host = url.host_str().unwrap_or_default();
+        self.route_with(url, |tls, _, proxy| {
+            finish(self.builder(tls, proxy.is_none(), proxy)?.resolve_to_addrs(host, addresses))
+        })
+    }
+
+    fn route_with(
+        &self,
+        url: &Url,
+        client: impl FnOnce(bool, bool, Option<&str>) -> Result<Client, Failure>,
+    ) -> Result<Route, Failure> {
+        let (tls, host) = (url.scheme() == "https", url.host_str().unwrap_or_default());
         let direct = is_private_host(url) || self.is_exempt(host);
         let proxy = if direct { None } else { self.proxy(tls) };
-        let slot = &self.clients[usize::from(tls)][usize::from(direct)];
-        let client = match slot.get() {
-            Some(client) => client.clone(),
-            None => {
-                let client = self.build(tls || !direct, direct, proxy.as_deref())?;
-                slot.get_or_init(|| client).clone()
-            }
-        };
+        let client = client(tls, direct, proxy.as_deref())?;
         Ok(Route {
             client,
             address: url.port().map_or_else(|| host.to_owned(), |port| format!("{host}:{port}")),
@@ -97,7 +117,7 @@ impl Network {
         found.ok_or_else(|| misconfigured(format!("{path} is missing or holds no PEM certificate.")))
     }
 
-    fn build(&self, tls: bool, direct: bool, proxy: Option<&str>) -> Result<Client, Failure> {
+    fn builder(&self, tls: bool, direct: bool, proxy: Option<&str>) -> Result<ClientBuilder, Failure> {
         use_ring();
         let mut builder = Client::builder()
             .user_agent(concat!("Deckhand/", env!("CARGO_PKG_VERSION")))
@@ -111,10 +131,14 @@ impl Network {
         } else if direct {
             builder = builder.no_proxy();
         }
-        builder
-            .build()
-            .map_err(|error| misconfigured(format!("Connections cannot be set up: {}.", root_cause(&error))))
+        Ok(builder)
     }
+}
+
+fn finish(builder: ClientBuilder) -> Result<Client, Failure> {
+    builder
+        .build()
+        .map_err(|error| misconfigured(format!("Connections cannot be set up: {}.", root_cause(&error))))
 }
 
 impl Route {

@@ -81,9 +81,7 @@ impl Optional {
             Self::MaxTokens if request.max_tokens.is_some() => {
                 ("max_tokens", "this max_tokens, so it was left out")
             }
-            Self::Tools if !request.tools.is_empty() => {
-                ("tools", "tools, so it can use only the skills that were sent whole")
-            }
+            Self::Tools if !request.tools.is_empty() => ("tools", "tools, so it can only talk"),
             Self::Images if request.turns.iter().any(has_image) => {
                 ("attachments", "images, so it did not see them")
             }

@@ -48,6 +48,13 @@ impl Download {
     /// `progress` is told the file's size whenever more of it has arrived.
     pub async fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> Result<()> {
         let Listing { repo, file, .. } = self.listing;
+        if let Some(tokenizer) = &self.listing.tokenizer {
+            let (response, _) = self.get(&format!("{repo}/resolve/main/{tokenizer}"), 0).await?;
+            let parsed = timeout(STALL, response.json::<Value>()).await.ok().and_then(Result::ok);
+            let parsed =
+                parsed.ok_or_else(|| stopped("The tokenizer did not arrive whole. Download again."))?;
+            deckhand_home::file::write(&self.target.with_extension("tokenizer.json"), parsed.to_string())?;
+        }
         let have = || self.part.metadata().map_or(0, |part| part.len());
         for _ in 0..MAX_RESUMES {
             let before = have();

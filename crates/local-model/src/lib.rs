@@ -11,7 +11,7 @@ mod protocol;
 mod runner;
 mod worker;
 
-pub use library::{Library, Progress};
+pub use library::{EMBEDDINGS, Library, Progress};
 pub use machine::check_processor;
 pub use runner::Runner;
 pub use worker::{ChatTemplate, Reader, serve};

@@ -27,6 +27,8 @@ pub(crate) struct Listing {
     description: String,
     pub repo: String,
     pub file: String,
+    /// Set for the embedding model, whose tokenizer is a second file.
+    pub tokenizer: Option<String>,
     size_bytes: u64,
     #[serde(default)]
     recommended: bool,
@@ -36,6 +38,9 @@ static LIST: LazyLock<Vec<(String, Listing)>> = LazyLock::new(|| {
     let table: toml::Table = toml::from_str(include_str!("../../../config/models.toml")).unwrap_or_default();
     table.into_iter().filter_map(|(name, listing)| Some((name, listing.try_into().ok()?))).collect()
 });
+
+/// The name of the model for tool search, which cannot chat.
+pub const EMBEDDINGS: &str = "embeddings";
 
 /// Hears of each step of a download, the last one included.
 pub type Progress = Arc<dyn Fn(LocalModel) + Send + Sync>;
@@ -69,7 +74,12 @@ impl Library {
             .collect();
         own.retain(|name| listing(name).is_none());
         own.sort();
-        LIST.iter().map(|(name, _)| name).chain(&own).filter_map(|name| self.get(name).ok()).collect()
+        LIST.iter()
+            .filter(|(_, listing)| listing.tokenizer.is_none())
+            .map(|(name, _)| name)
+            .chain(&own)
+            .filter_map(|name| self.get(name).ok())
+            .collect()
     }
 
     pub fn get(&self, name: &str) -> Result<LocalModel> {
@@ -112,7 +122,7 @@ impl Library {
     }
 
     fn file(&self, name: &str) -> PathBuf {
-        self.folder.join(format!("{name}.gguf"))
+        self.folder.join(format!("{name}.{}", if name == EMBEDDINGS { "onnx" } else { "gguf" }))
     }
 
     fn part(&self, name: &str) -> PathBuf {
@@ -130,7 +140,9 @@ impl Library {
         let Some(listing) = listing(name).filter(|_| model.state != LocalModelState::Installed) else {
             return Ok(model);
         };
-        crate::check_processor()?;
+        if name != EMBEDDINGS {
+            crate::check_processor()?;
+        }
         let (library, owned) = (Arc::downgrade(self), name.to_owned());
         let download = Download { listing, network, part: self.part(name), target: self.file(name) };
         let task = async move {
@@ -179,7 +191,7 @@ impl Library {
         let name = new.name.clone().or_else(|| name::nearest(&stem)).unwrap_or_default();
         name::check(&name)?;
         let (part, target) = (self.part(&name), self.file(&name));
-        if target.exists() && !new.replace {
+        if name == EMBEDDINGS || target.exists() && !new.replace {
             let message =
                 format!("A model called {name} is here already. Remove it, or give this one another name.");
             return Err(Error::new(Code::AlreadyExists, message));

@@ -201,13 +201,8 @@ struct Worker {
 
 impl Worker {
     async fn start(setup: Setup) -> std::io::Result<Self> {
-        // After an upgrade the path is gone, but Linux still has the file that is running.
-        let program =
-            std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or("/proc/self/exe".into());
-        let kept = ["LD_LIBRARY_PATH", "SYSTEMROOT"]
-            .into_iter()
-            .filter_map(|name| Some((name, std::env::var_os(name)?)));
-        let mut command = Command::new(program);
+        let kept = deckhand_sandbox::variables(&["LD_LIBRARY_PATH", "SYSTEMROOT"]);
+        let mut command = Command::new(deckhand_sandbox::own_program());
         command.arg(WORKER_ARGUMENT).env_clear().envs(kept).kill_on_drop(true);
         // Ctrl-C in a terminal is for the parent alone.
         #[cfg(unix)]

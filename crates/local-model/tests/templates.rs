@@ -59,7 +59,7 @@ fn read(
 #[test]
 fn every_listed_model_has_a_fixture() {
     let listed: toml::Table = include_str!("../../../config/models.toml").parse().unwrap();
-    assert!(listed.keys().eq(MODELS[..4].iter().map(|(name, ..)| name)));
+    assert!(listed.keys().filter(|name| *name != "embeddings").eq(MODELS[..4].iter().map(|(name, ..)| name)));
 }
 
 #[test]

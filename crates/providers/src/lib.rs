@@ -13,7 +13,7 @@ pub use catalog::preset_ref;
 use deckhand_core::{Error, Result};
 use deckhand_home::{Home, config::ConfigFile};
 use deckhand_llm::{Network, NetworkSettings, Remote};
-pub use deckhand_local_model::check_processor;
+pub use deckhand_local_model::{EMBEDDINGS, check_processor};
 use deckhand_local_model::{Library, Runner};
 use deckhand_store::Secrets;
 use parking_lot::Mutex;
@@ -23,7 +23,7 @@ pub const LOCAL: &str = "local";
 
 pub struct Providers {
     config: Arc<ConfigFile>,
-    secrets: Secrets,
+    secrets: Arc<Secrets>,
     library: Arc<Library>,
     runner: Arc<Runner>,
     network: Mutex<Option<Arc<Network>>>,
@@ -37,13 +37,17 @@ impl Providers {
     pub fn new(home: &Home, config: Arc<ConfigFile>, secrets: Secrets) -> Self {
         Self {
             config,
-            secrets,
+            secrets: Arc::new(secrets),
             library: Library::new(home),
             runner: Arc::default(),
             network: Mutex::default(),
             remotes: Mutex::default(),
             windows: Mutex::default(),
         }
+    }
+
+    pub fn secrets(&self) -> &Arc<Secrets> {
+        &self.secrets
     }
 
     pub fn library(&self) -> &Arc<Library> {

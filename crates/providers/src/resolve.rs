@@ -154,7 +154,7 @@ impl Providers {
         if !is_local(&self.config.get(), provider) {
             return self.setup(provider).map(drop);
         }
-        self.library.installed(model).map(drop).ok_or_else(|| {
+        self.library.installed(model).filter(|_| model != crate::EMBEDDINGS).map(drop).ok_or_else(|| {
             let model = one_line(model, 80);
             Error::new(
                 Code::NoModel,

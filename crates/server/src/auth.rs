@@ -1,17 +1,19 @@
 use std::time::{Duration, Instant};
 
 use deckhand_core::{
-    Code, Error, Result, Secret,
-    api::{LoginLink, Session},
+    Code, Error, Grants, Result, Secret,
+    api::{LoginLink, NewToken, Session},
 };
+use deckhand_kernel::Authority;
 use parking_lot::Mutex;
 
 const LINK_LIFE: Duration = Duration::from_secs(120);
 
-/// The owner's token, and the one-time codes that can be traded for it.
+/// The owner's token, the one-time codes that can be traded for it, and tokens with fewer rights.
 pub(crate) struct Auth {
     token: Secret,
     codes: Mutex<Vec<(Secret, Instant)>>,
+    scoped: Mutex<Vec<(Secret, NewToken)>>,
 }
 
 fn random() -> Result<Secret> {
@@ -22,25 +24,62 @@ fn random() -> Result<Secret> {
 
 impl Auth {
     pub fn new() -> Result<Self> {
-        Ok(Self { token: random()?, codes: Mutex::default() })
+        Ok(Self { token: random()?, codes: Mutex::default(), scoped: Mutex::default() })
     }
 
     pub fn token(&self) -> &Secret {
         &self.token
     }
 
-    pub fn check(&self, authorization: &str) -> Result<()> {
-        match authorization.split_once(' ') {
-            Some((scheme, token))
-                if scheme.eq_ignore_ascii_case("bearer") && self.token.matches(token.trim()) =>
-            {
-                Ok(())
-            }
-            _ => Err(Error::new(
-                Code::Unauthorized,
-                "The token is missing or out of date. Send `Authorization: Bearer TOKEN` with the one in runtime.json.",
-            )),
+    pub fn scoped(&self, new: NewToken) -> Result<Session> {
+        deckhand_home::name::check(&new.name)?;
+        if new.name == Authority::owner().caller {
+            return Err(Error::invalid("That name is the owner's. Choose another."));
         }
+        let token = random()?;
+        self.scoped.lock().push((token.clone(), new));
+        Ok(Session { token })
+    }
+
+    /// Who is calling, if they may take this route.
+    pub fn check(&self, authorization: &str, method: &str, path: &str) -> Result<Authority> {
+        let given = authorization
+            .split_once(' ')
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .map_or("", |(_, token)| token.trim());
+        if self.token.matches(given) {
+            return Ok(Authority::owner());
+        }
+        let found = self
+            .scoped
+            .lock()
+            .iter()
+            .find(|(token, _)| token.matches(given))
+            .map(|(_, rights)| rights.clone());
+        let missing = "The token is missing or out of date. Send `Authorization: Bearer TOKEN` with the one in runtime.json.";
+        let rights = found.ok_or_else(|| Error::new(Code::Unauthorized, missing))?;
+        let allowed = match (method, path.split('/').skip(3).collect::<Vec<_>>().as_slice()) {
+            (
+                "GET",
+                ["tools"]
+                | ["runs" | "tool-calls", _]
+                | ["runs", _, "events"]
+                | ["chat", "conversations", _, "messages" | "tools"],
+            )
+            | (
+                "POST",
+                ["tool-calls"]
+                | ["chat", "conversations"]
+                | ["chat", "conversations", _, "messages" | "tool-calls"]
+                | ["runs" | "tool-calls", _, "cancel"],
+            ) => true,
+            (_, ["approvals", ..] | ["chat", "conversations", _, "approvals", ..]) => rights.may_approve,
+            _ => false,
+        };
+        let limits = vec![Grants { tools: Some(rights.tools), ..Grants::default() }];
+        allowed
+            .then_some(Authority { caller: rights.name, limits, depth: 0 })
+            .ok_or_else(|| Error::new(Code::Forbidden, "This token may not do that. Use the owner's."))
     }
 
     pub fn link(&self, base: &str) -> Result<LoginLink> {

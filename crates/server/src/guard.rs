@@ -39,7 +39,7 @@ pub(crate) async fn guard(State(app): App, request: Request, next: Next) -> Resp
 async fn pass(
     app: Arc<Shared>,
     from_window: bool,
-    request: Request,
+    mut request: Request,
     next: Next,
 ) -> Result<Response, Refusal> {
     check_source(request.headers(), from_window)?;
@@ -56,7 +56,12 @@ async fn pass(
     }
     let path = request.uri().path();
     let response = if crate::assets::is_api(path) && !PUBLIC.contains(&path) {
-        app.auth.check(header_text(request.headers(), "authorization").unwrap_or_default())?;
+        let caller = app.auth.check(
+            header_text(request.headers(), "authorization").unwrap_or_default(),
+            request.method().as_str(),
+            path,
+        )?;
+        request.extensions_mut().insert(caller);
         idempotency::once(app, request, next).await?
     } else {
         next.run(request).await

@@ -92,7 +92,7 @@ impl Server {
             listen(SocketAddr::new(hosting.host.unwrap_or(Ipv4Addr::LOCALHOST.into()), port), hosting.role)
                 .await?;
         let address = listener.local_addr().map_err(Error::internal)?;
-        let kernel = Kernel::open(home.clone(), config).await?;
+        let kernel = Kernel::open(home.clone(), config, address.port()).await?;
         if hosting.role != Role::Temporary {
             kernel.keep_tidy::<Reply>();
             tracing::info!("Deckhand {} listens on {address}", env!("CARGO_PKG_VERSION"));

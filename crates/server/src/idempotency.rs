@@ -46,7 +46,8 @@ pub(crate) async fn once(app: Arc<Shared>, request: Request, next: Next) -> Resu
     else {
         return Ok(next.run(request).await);
     };
-    let key = digest(&[key, request.uri().path()]);
+    let caller = request.extensions().get::<deckhand_kernel::Authority>().map_or("", |caller| &caller.caller);
+    let key = digest(&[caller, key, request.uri().path()]);
     // In a task of its own: the client that will retry is the one that left before the reply.
     tokio::spawn(first_or_replay(app, key, request, next)).await.map_err(Error::internal)?
 }

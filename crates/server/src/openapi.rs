@@ -1,6 +1,6 @@
 use deckhand_core::{
     AppEvent, RunEvent,
-    api::{ErrorBody, ExportFormat},
+    api::{AuditFormat, ErrorBody, ExportFormat},
 };
 use serde_json::{Value, json};
 use utoipa::OpenApi;
@@ -14,7 +14,7 @@ use crate::{guard::PUBLIC, routes};
         description = "The API of a Deckhand kernel.",
         license(name = "MIT OR Apache-2.0")
     ),
-    components(schemas(ErrorBody, AppEvent, RunEvent, ExportFormat))
+    components(schemas(ErrorBody, AppEvent, RunEvent, ExportFormat, AuditFormat))
 )]
 struct Base;
 

@@ -37,18 +37,22 @@ impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         use Code::*;
         let status = match self.0.code {
-            InvalidRequest | InvalidFile | NoModel | ContextOverflow => StatusCode::BAD_REQUEST,
+            InvalidRequest | ArgsSchemaInvalid | InvalidFile | NoModel | ContextOverflow => {
+                StatusCode::BAD_REQUEST
+            }
             Unauthorized => StatusCode::UNAUTHORIZED,
-            Forbidden => StatusCode::FORBIDDEN,
+            Forbidden | ToolDenied => StatusCode::FORBIDDEN,
             NotFound => StatusCode::NOT_FOUND,
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
-            AlreadyExists | Conflict | HomeInUse | AgentStopped => StatusCode::CONFLICT,
+            AlreadyExists | Conflict | HomeInUse | AgentStopped | Cancelled => StatusCode::CONFLICT,
             TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             ProviderAuth | ProviderQuota | ProviderRejected | ProviderUnreachable | ProviderFailed
-            | DownloadFailed => StatusCode::UNPROCESSABLE_ENTITY,
+            | DownloadFailed | ToolFailed => StatusCode::UNPROCESSABLE_ENTITY,
             ProviderRateLimited | BudgetExceeded => StatusCode::TOO_MANY_REQUESTS,
             Unavailable | Interrupted | ModelProcessFailed => StatusCode::SERVICE_UNAVAILABLE,
-            Storage | Internal | AgentPanicked | IterationLimit => StatusCode::INTERNAL_SERVER_ERROR,
+            Storage | Internal | AgentPanicked | IterationLimit | RepeatedCalls | OutcomeUnknown => {
+                StatusCode::INTERNAL_SERVER_ERROR
+            }
         };
         if status.is_server_error() {
             tracing::error!("{}", self.0);

@@ -20,7 +20,7 @@ impl Definition {
                 format!("{file} is an unfilled template: its name is {}. Fill it in first.", skill.name);
             return Err(Error::invalid_file(message));
         }
-        if skill.instructions.trim().is_empty() {
+        if skill.instructions.trim().is_empty() && skill.tools.is_empty() {
             return Err(Error::invalid_file(format!(
                 "{file} holds no instructions. Write what the agent should do."
             )));
@@ -52,7 +52,7 @@ fn from_markdown(file: &str, text: &str) -> Result<Definition> {
         instructions: document.body.to_owned(),
         argument_hint,
         manual: fields.text("disable-model-invocation")?.as_deref() == Some("true"),
-        warnings: Vec::new(),
+        ..Definition::default()
     };
     let metadata = fields.take("metadata");
     fields.ignore(&["license", "author", "homepage", "tags", "compatibility"]);
@@ -74,12 +74,15 @@ fn from_toml(file: &str, text: &str, folder: &Path) -> Result<Definition> {
     }
     let runtime = fields.text("runtime.type")?.unwrap_or_default();
     let entry = fields.text("runtime.entry")?;
-    if !matches!(runtime.to_lowercase().replace(['_', '-'], "").as_str(), "" | "promptonly" | "prompt") {
+    if !matches!(
+        runtime.to_lowercase().replace(['_', '-'], "").as_str(),
+        "" | "promptonly" | "prompt" | "http"
+    ) {
         return Err(Error::invalid_file(match entry.filter(|entry| !folder.join(entry).is_file()) {
             Some(entry) => format!(
                 "{file} names the entry file {entry}, which is missing. Import the whole skill's folder."
             ),
-            None => format!("{file} is a {runtime} skill, and this version runs prompt skills only."),
+            None => format!("{file} is a {runtime} skill, and this version runs no skill's code."),
         }));
     }
     let mut instructions = None;
@@ -99,6 +102,11 @@ fn from_toml(file: &str, text: &str, folder: &Path) -> Result<Definition> {
         description: fields.prose("skill.description").unwrap_or_default(),
         version: fields.text("skill.version")?,
         instructions: instructions.unwrap_or_default().trim().to_owned(),
+        tools: if runtime == "http" {
+            crate::http::tools(file, "", fields.take("tools.provided"))?
+        } else {
+            Vec::new()
+        },
         ..Definition::default()
     };
     fields.ignore(&["skill.author", "skill.license", "skill.tags", "source"]);

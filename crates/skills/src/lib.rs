@@ -1,14 +1,16 @@
-//! Prompt skills: their file formats, and what a model is told of them.
+//! Skills: their file formats, and what a model is told of them.
 //!
 //! Reading a skill runs none of its code. What cannot be honoured becomes a warning that names it.
 
 mod format;
+mod http;
 mod offer;
 
 use std::path::Path;
 
 use deckhand_core::{Result, Warning};
 use deckhand_home::Shelved;
+pub use http::{HttpTool, with_http_tool};
 pub use offer::{Offer, WHOLE_BYTES};
 
 #[derive(Debug, Clone, Default)]
@@ -20,6 +22,7 @@ pub struct Definition {
     pub argument_hint: Option<String>,
     /// Only `/name`, or an agent that lists it, may bring it in.
     pub manual: bool,
+    pub tools: Vec<HttpTool>,
     pub warnings: Vec<Warning>,
 }
 
@@ -37,6 +40,9 @@ impl Shelved for Definition {
     const MANIFESTS: &[&str] = &["SKILL.md", "skill.md", "skill.toml"];
 
     fn load(name: &str, manifest: &Path) -> Result<Self> {
-        Ok(Self { name: name.to_owned(), ..Self::read(manifest, name)? })
+        let mut skill = Self { name: name.to_owned(), ..Self::read(manifest, name)? };
+        skill.tools.retain(|_| name != deckhand_core::api::BUILTIN);
+        skill.tools.iter_mut().for_each(|tool| tool.info.connector = name.to_owned());
+        Ok(skill)
     }
 }

@@ -10,7 +10,6 @@ use crate::Definition;
 
 /// The most skill text that goes into one request whole, and the size of a page read on demand.
 pub const WHOLE_BYTES: usize = 128 << 10;
-const TOOL: &str = "skill_describe";
 
 #[derive(Default)]
 pub struct Offer {
@@ -26,6 +25,8 @@ pub(crate) fn wrap(name: &str, instructions: &str) -> String {
 }
 
 impl Offer {
+    pub const TOOL: &str = "skill_describe";
+
     /// The `listed` skills go whole while they fit, and the rest on demand. An agent that lists none
     /// gets every skill on demand.
     pub fn new(shelf: &Shelf<Definition>, listed: &[String], context_window: u32) -> Self {
@@ -35,6 +36,7 @@ impl Offer {
         let mut left = room;
         for name in listed.iter().filter(|name| *name != "*") {
             match shelf.find(name).and_then(|loaded| loaded.good) {
+                Some(skill) if skill.instructions.is_empty() => {}
                 Some(skill) if skill.instructions.len() <= left => {
                     left -= skill.instructions.len();
                     offer.prompt += &format!("\n\n{}", wrap(name, &skill.instructions));
@@ -51,7 +53,9 @@ impl Offer {
         }
         if listed.is_empty() || listed.iter().any(|name| name == "*") {
             let all = shelf.all().into_iter().filter_map(|(_, loaded)| loaded.good);
-            offer.on_demand.extend(all.filter(|skill| !skill.manual && !listed.contains(&skill.name)));
+            offer.on_demand.extend(all.filter(|skill| {
+                !skill.manual && !skill.instructions.is_empty() && !listed.contains(&skill.name)
+            }));
         }
         offer.list_on_demand();
         offer
@@ -74,7 +78,8 @@ impl Offer {
             }
         }
         self.prompt += &format!(
-            "\n\nWhen one of these skills fits the request, read it with {TOOL} and follow it:{list}"
+            "\n\nWhen one of these skills fits the request, read it with {} and follow it:{list}",
+            Self::TOOL
         );
         if unnamed > 0 {
             self.warn(format!("The model was not told of {unnamed} skills, for lack of room. List the ones this agent needs."));
@@ -83,7 +88,7 @@ impl Offer {
 
     pub fn tools(&self) -> Vec<ToolSpec> {
         let spec = || ToolSpec {
-            name: TOOL.into(),
+            name: Self::TOOL.into(),
             description: "Reads a skill's instructions.".into(),
             parameters: json!({"type": "object", "required": ["name"], "properties": {
                 "name": {"type": "string", "description": "The skill's name."},
@@ -94,10 +99,7 @@ impl Offer {
     }
 
     /// A tool call's result, or what the model is told went wrong.
-    pub fn call(&self, tool: &str, args: &Value) -> Result<String, String> {
-        if tool != TOOL {
-            return Err(format!("There is no tool called {tool}. Answer without it."));
-        }
+    pub fn call(&self, args: &Value) -> Result<String, String> {
         let name = args["name"].as_str().unwrap_or_default();
         let skill = self.on_demand.iter().find(|skill| skill.name == name);
         let text = &skill.ok_or_else(|| format!("No skill called \"{name}\" is on your list."))?.instructions;

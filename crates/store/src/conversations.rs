@@ -2,13 +2,13 @@ use std::time::Duration;
 
 use deckhand_core::{
     ConversationId, Error, Result, Timestamp,
-    api::{Conversation, ConversationChange, Page, Paging},
+    api::{Conversation, ConversationChange, NewConversation, Page, Paging},
 };
 use rusqlite::{Connection, params};
 
 use crate::{
     Store,
-    sql::{Queries, Sql, fetch_limit, page, time, unsigned, word},
+    sql::{Queries, Sql, fetch_limit, json, page, time, to_json, unsigned, word},
 };
 
 /// The next value of `recency`.
@@ -31,7 +31,7 @@ pub(crate) fn load(db: &Connection, n: i64) -> Sql<Conversation> {
         "SELECT c.id, c.title, c.agent, c.model, c.created_at, c.updated_at,
                 (SELECT status FROM runs WHERE conversation = c.n ORDER BY ended_at IS NOT NULL, n DESC LIMIT 1),
                 sum(r.input_tokens + r.output_tokens), total(r.cost_usd),
-                total(r.cost_usd IS NULL AND r.input_tokens + r.output_tokens > 0) > 0
+                total(r.cost_usd IS NULL AND r.input_tokens + r.output_tokens > 0) > 0, c.realm, c.workspace, c.pinned
          FROM conversations c LEFT JOIN runs r ON r.conversation = c.n WHERE c.n = ? GROUP BY c.n",
         [n],
         |row| {
@@ -45,7 +45,7 @@ pub(crate) fn load(db: &Connection, n: i64) -> Sql<Conversation> {
                 status: word(row, 6)?,
                 total_tokens: unsigned(row, 7)?,
                 cost_usd: if row.get(9)? { None } else { row.get(8)? },
-                snippet: None,
+                snippet: None, realm: row.get(10)?, workspace: row.get(11)?, enabled_source_ids: json(row, 12)?,
             })
         },
     )?;
@@ -53,19 +53,15 @@ pub(crate) fn load(db: &Connection, n: i64) -> Sql<Conversation> {
 }
 
 impl Store {
-    pub async fn create_conversation(
-        &self,
-        title: Option<String>,
-        agent: String,
-        model: Option<String>,
-    ) -> Result<Conversation> {
+    /// `new.agent` must be set.
+    pub async fn create_conversation(&self, new: NewConversation) -> Result<Conversation> {
         self.write(move |db| {
             db.run(
                 &format!(
-                    "INSERT INTO conversations (id, title, titled, agent, model, created_at, updated_at, recency)
-                     VALUES (?1, ifnull(?2, ''), ?2 IS NOT NULL, ?3, ?4, ?5, ?5, {NEWEST})"
+                    "INSERT INTO conversations (id, title, titled, agent, model, created_at, updated_at, recency, realm, workspace)
+                     VALUES (?1, ifnull(?2, ''), ?2 IS NOT NULL, ?3, nullif(?4, ''), ?5, ?5, {NEWEST}, nullif(?6, ''), nullif(?7, ''))"
                 ),
-                params![ConversationId::generate().0, title, agent, model, Timestamp::now().millis()],
+                params![ConversationId::generate().0, new.title, new.agent, new.model, Timestamp::now().millis(), new.realm, new.workspace],
             )?;
             load(db, db.last_insert_rowid())
         })
@@ -105,8 +101,18 @@ impl Store {
             let n = number(db, &id)?;
             db.run(
                 "UPDATE conversations SET title = ifnull(?2, title), titled = titled OR ?2 IS NOT NULL,
-                        agent = ifnull(?3, agent), model = nullif(ifnull(?4, model), '') WHERE n = ?1",
-                params![n, change.title, change.agent, change.model],
+                        agent = ifnull(?3, agent), model = nullif(ifnull(?4, model), ''),
+                        realm = nullif(ifnull(?5, realm), ''), workspace = nullif(ifnull(?6, workspace), ''),
+                        pinned = nullif(ifnull(?7, pinned), 'null') WHERE n = ?1",
+                params![
+                    n,
+                    change.title,
+                    change.agent,
+                    change.model,
+                    change.realm,
+                    change.workspace,
+                    change.enabled_source_ids.as_ref().map(to_json)
+                ],
             )?;
             load(db, n)
         })
@@ -152,8 +158,9 @@ impl Store {
             for statement in [
                 format!("DELETE FROM message_search WHERE rowid IN (SELECT n FROM messages WHERE conversation IN ({OLD}))"),
                 format!("DELETE FROM run_events WHERE run IN (SELECT n FROM runs WHERE conversation IN ({OLD}))"),
-                "DELETE FROM records WHERE kind = 'draft' AND key IN (SELECT id FROM conversations WHERE deleted_at < ?)".into(),
-                "DELETE FROM conversations WHERE deleted_at < ?".into(),
+                "DELETE FROM records WHERE kind IN ('draft', 'trust') AND key IN (SELECT id FROM conversations WHERE deleted_at < ?)".into(),
+                "DELETE FROM calls WHERE conversation IN (SELECT id FROM conversations WHERE deleted_at < ?)".into(),
+"DELETE FROM conversations WHERE deleted_at < ?".into(),
             ] {
                 db.execute(&statement, [before])?;
             }

@@ -100,6 +100,19 @@ impl Store {
         tokio::task::spawn_blocking(read).await.map_err(Error::internal)?.map_err(|fault| fault.0)
     }
 
+    /// Makes what is committed outlast a power cut.
+    pub async fn sync(&self) -> Result<()> {
+        let log = self.0.path.with_extension("db-wal");
+        let sync = move || {
+            std::fs::File::options()
+                .append(true)
+                .open(&log)
+                .and_then(|file| file.sync_data())
+                .map_err(failed("write", &log))
+        };
+        tokio::task::spawn_blocking(sync).await.map_err(Error::internal)?
+    }
+
     /// SQLite's own check of the whole file.
     pub async fn check(&self) -> Result<()> {
         self.read(|db| match db.one("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0))? {

@@ -61,7 +61,7 @@ impl Store {
         let answer = answer.clone();
         self.write(move |db| {
             let place = messages::place(db, &answer)?;
-            db.run("UPDATE runs SET status = 'running' WHERE message = ?", [place.n])?;
+            db.run("UPDATE runs SET status = 'running' WHERE message = ? AND status = 'pending'", [place.n])?;
             load(db, place.parent)
         })
         .await

@@ -4,9 +4,12 @@
 //! is committed. Reads run on pooled connections off the async threads. A database that is damaged
 //! or from a newer version is refused untouched, never replaced by an empty one.
 
+mod audit;
+mod calls;
 mod conversations;
 mod database;
 mod history;
+mod memories;
 mod messages;
 mod notifications;
 mod records;
@@ -17,9 +20,10 @@ mod search;
 mod secrets;
 mod sql;
 
+pub use calls::StoredCall;
 pub use database::Store;
 pub use history::{History, PastMessage, Summary};
-pub use messages::{Question, Started, UserMessage};
+pub use messages::{Question, Setup, Started, UserMessage};
 pub use records::Record;
 pub use run_log::{Frame, RunLog, RunReader};
 pub use runs::{Ending, Spend};

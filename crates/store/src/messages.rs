@@ -2,7 +2,7 @@
 
 use deckhand_core::{
     ConversationId, Error, MessageId, Result, RunId, Timestamp, Transcript,
-    api::{AttachmentInfo, Message, Page, Paging, Role, Run, RunKind, RunStatus},
+    api::{AttachmentInfo, Conversation, Message, Page, Paging, Role, Run, RunKind, RunStatus},
     model::{Turn, Usage},
     text::one_line,
 };
@@ -34,13 +34,32 @@ pub struct UserMessage {
     pub attachments: Vec<(AttachmentInfo, Vec<u8>)>,
 }
 
+/// What a conversation has chosen for itself.
+#[derive(Debug, Clone, Default)]
+pub struct Setup {
+    pub model: Option<String>,
+    pub realm: Option<String>,
+    pub workspace: Option<String>,
+    pub pinned: Option<Vec<String>>,
+}
+
+impl From<Conversation> for Setup {
+    fn from(chat: Conversation) -> Self {
+        Self {
+            model: chat.model,
+            realm: chat.realm,
+            workspace: chat.workspace,
+            pinned: chat.enabled_source_ids,
+        }
+    }
+}
+
 /// A question and its empty answer, committed.
 pub struct Started<T> {
     pub run: Run,
     /// What `admit` returned.
     pub admitted: T,
-    /// The conversation's own model.
-    pub model: Option<String>,
+    pub setup: Setup,
     /// It is the first question of a conversation that the user gave no title.
     pub wants_title: bool,
     /// None when an earlier answer is unfinished, so that the history will still change.
@@ -156,13 +175,15 @@ impl Store {
         let id = id.clone();
         self.write(move |db| {
             let conversation = conversations::number(db, &id)?;
-            let (agent, model, mut title, titled, busy): (String, _, String, bool, bool) = db
+            let (agent, mut title, titled, busy, setup): (String, String, bool, bool, _) = db
                 .prepare_cached(
-                    "SELECT agent, model, title, titled,
+                    "SELECT agent, title, titled, model, realm, workspace, pinned,
                             EXISTS (SELECT 1 FROM runs WHERE ended_at IS NULL AND conversation = c.n)
                      FROM conversations c WHERE n = ?",
                 )?
-                .query_row([conversation], |row| row.try_into())?;
+                .query_row([conversation], |row| {
+let setup = Setup { model: row.get(3)?, realm: row.get(4)?, workspace: row.get(5)?, pinned: json(row, 6)? };
+Ok((row.get(0)?, row.get(1)?, row.get(2)?, row.get(7)?, setup)) })?;
             let admitted = admit(&agent)?;
             let (now, wants_title) = (Timestamp::now(), !titled && title.is_empty());
 
@@ -200,7 +221,7 @@ impl Store {
                 created_at: now,
                 ended_at: None,
             };
-            Ok(Started { run, admitted, model, wants_title, history })
+            Ok(Started { run, admitted, setup, wants_title, history })
         })
         .await
     }

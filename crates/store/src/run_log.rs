@@ -80,6 +80,28 @@ impl RunLog {
         })
     }
 
+    /// Goes on from the events that an earlier kernel saved.
+    pub async fn reopen(store: Store, id: RunId) -> Result<Arc<Self>> {
+        let log = Self::new(store.clone(), id.clone());
+        let (transcript, last) = store.read(move |db| replay(db, &id)).await?;
+        *log.state.lock() = State { dropped: last, saved: last, transcript, ..State::default() };
+        Ok(log)
+    }
+
+    /// Returns once the events so far are committed.
+    pub async fn flush(self: &Arc<Self>) -> Result<()> {
+        // In its own task, so that dropping this future cannot leave `saved` behind the disk.
+        let log = self.clone();
+        tokio::spawn(async move { log.save(None).await }).await.map_err(Error::internal)?
+    }
+
+    /// Lets the readers go without ending the run, which a later kernel reopens.
+    pub async fn suspend(self: &Arc<Self>) {
+        let _ = self.flush().await;
+        self.state.lock().ended = true;
+        self.appended.notify_waiters();
+    }
+
     /// Never waits for a reader or the disk.
     pub fn push(&self, event: &RunEvent) {
         let mut guard = self.state.lock();
@@ -108,12 +130,8 @@ impl RunLog {
         loop {
             self.unsaved.notified().await;
             tokio::time::sleep(FLUSH_DELAY).await;
-            // In its own task, so that dropping this future cannot leave `saved` behind the disk.
-            let log = self.clone();
-            match tokio::spawn(async move { log.save(None).await }).await {
-                Ok(Ok(())) => {}
-                Ok(Err(error)) => return error,
-                Err(error) => return Error::internal(error),
+            if let Err(error) = self.flush().await {
+                return error;
             }
         }
     }

@@ -103,6 +103,7 @@ pub(crate) fn end(db: &Connection, id: &RunId, ending: &Ending) -> Sql<()> {
         "UPDATE messages SET content = ?, transcript = ?, turns = ? WHERE n = ?",
         params![ending.transcript.text(), to_json(&ending.transcript), to_json(&ending.turns), answer],
     )?;
+    db.run("DELETE FROM records WHERE kind = 'checkpoint' AND key = ?", [&id.0])?;
     // The question is indexed here too, to keep that work out of the time to the first token.
     db.run(
         "REPLACE INTO message_search (rowid, content)
@@ -202,16 +203,16 @@ impl Store {
         .map(Option::unwrap_or_default)
     }
 
-    /// Ends the runs that a killed kernel left open, keeping what they had written.
-    pub async fn end_abandoned_runs(&self) -> Result<()> {
-        self.write(|db| {
+    /// Ends the runs that a killed kernel left open, keeping what they had written. Those in `except` stay open.
+    pub async fn end_abandoned_runs(&self, except: Vec<String>) -> Result<()> {
+        self.write(move |db| {
             let open: Vec<(String, String, String)> = db.all(
                 "SELECT r.id, m.id, c.id FROM runs r JOIN messages m ON m.n = r.message
                  JOIN conversations c ON c.n = r.conversation WHERE r.ended_at IS NULL",
                 [],
                 |row| row.try_into(),
             )?;
-            for (run, message, conversation) in open {
+            for (run, message, conversation) in open.into_iter().filter(|(run, ..)| !except.contains(run)) {
                 let run_id = RunId(run);
                 let (transcript, last) = run_log::replay(db, &run_id)?;
                 let ending = Ending::cut_off(transcript, RunStatus::Interrupted, Ending::interruption());

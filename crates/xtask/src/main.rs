@@ -17,7 +17,7 @@ const USAGE: &str = "cargo xtask TASK
   run [--release]   install what is missing, build and open the app
   test [--full]     run the checks and tests; --full adds the slow suites
   package           make the installer for this system, in release
-  bench [NAME]      measure the release build: server, model or window
+  bench [NAME]      measure the release build: server, model, search or window
   generate          rewrite the OpenAPI document, the TypeScript types and the CLI reference";
 
 fn main() -> ExitCode {

@@ -7,7 +7,7 @@ use std::{
 
 use deckhand_core::{
     Code, Error, Phase, Result, RunEvent, Warning,
-    model::{Failure, FailureKind, Model, Reply, Request, Usage},
+    model::{Failure, FailureKind, Model, Reply, Request, Turn, Usage},
 };
 use deckhand_skills::Offer;
 
@@ -53,11 +53,14 @@ impl Chat {
         self.model = Some(info.clone());
         self.warn_of_unknown_price(info);
         let (mut window, mut overflows) = (info.context_window, 0);
-        let mut max_tokens = self.on.agent.max_tokens;
+        let (mut max_tokens, mut told_of_cut) = (self.on.agent.max_tokens, false);
         loop {
             let offer = Offer::new(&self.on.skills, &self.on.agent.skills, window);
             let mut request = self.request(&offer, max_tokens);
             if self.compact(model, &request, window, overflows > 0).await? {
+                request = self.request(&offer, max_tokens);
+            }
+            if self.shorten_results(&request, window) {
                 request = self.request(&offer, max_tokens);
             }
             let prefix = self.keep_signed_blocks(&mut request, &info.name);
@@ -88,6 +91,13 @@ impl Chat {
                     if max_tokens == self.on.agent.max_tokens && max_tokens.is_some() =>
                 {
                     max_tokens = max_tokens.map(|limit| limit.saturating_mul(4));
+                }
+                FailureKind::CallCutShort if !told_of_cut => {
+                    told_of_cut = true;
+                    self.turns.push(Turn::user(format!(
+                        "{} None of those calls ran. Write them again, smaller and as valid JSON.",
+                        failure.cause
+                    )));
                 }
                 _ => return Err(failure.into()),
             }

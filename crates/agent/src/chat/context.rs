@@ -10,8 +10,7 @@ use deckhand_skills::Offer;
 use super::Chat;
 
 const IMAGE_TOKENS: u64 = 1500;
-const NO_TOOLS: &str = "\n\nYou cannot read files, run commands or reach the web here. Never pretend to; \
-                        ask the user to paste what you need.";
+const LEAST_RESULT: usize = 400;
 
 /// An estimate that errs on the high side for prose, and is about right for logs and code.
 pub(super) fn tokens(text: &str) -> u64 {
@@ -55,18 +54,40 @@ impl Chat {
                 (_, turn) => turns.push(turn),
             }
         }
-        let note = if agent.tools.is_empty() { "" } else { NO_TOOLS };
         Request {
-            system: format!("{}{note}{}", agent.system_prompt, offer.prompt)
-                .trim_start_matches('\n')
-                .to_owned(),
+            system: format!("{}{}", agent.system_prompt, offer.prompt).trim_start_matches('\n').to_owned(),
             turns,
-            tools: offer.tools(),
+            tools: [self.on.shown_tools(), offer.tools()].concat(),
             max_tokens,
             temperature: agent.temperature,
             top_p: agent.top_p,
             cache_key: Some(self.on.run.conversation_id.0.clone()),
         }
+    }
+
+    /// Shortens this answer's own results, oldest first, until the request takes half of the window.
+    pub(super) fn shorten_results(&mut self, request: &Request, window: u32) -> bool {
+        let (whole, window) = (size(request), u64::from(window));
+        let mut excess = if whole < window * 3 / 4 { 0 } else { whole - window / 2 } as usize * 3;
+        let mut shortened = false;
+        for turn in &mut self.turns {
+            if let Turn::Tool { content, .. } = turn
+                && excess > 0
+                && content.len() > 2 * LEAST_RESULT
+            {
+                let keep =
+                    content.floor_char_boundary(content.len().saturating_sub(excess).max(LEAST_RESULT));
+                (excess, shortened) = (excess.saturating_sub(content.len() - keep), true);
+                content.replace_range(keep.., "\n[The rest was cut to fit the context.]");
+            }
+        }
+        // Blocks signed against the longer results would be refused.
+        self.turns.iter_mut().filter(|_| shortened).for_each(|turn| {
+            if let Turn::Assistant(answer) = turn {
+                answer.raw = None;
+            }
+        });
+        shortened
     }
 
     /// Leaves out the questions that were refused before, and says whether there were any.

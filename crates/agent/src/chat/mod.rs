@@ -2,20 +2,25 @@
 
 mod ask;
 mod budget;
+mod calls;
+mod checkpoint;
 mod compact;
 mod context;
 mod pulse;
 mod question;
 mod relay;
 mod title;
+mod toolbox;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
+pub use checkpoint::Checkpoint;
 use deckhand_core::{
     Code, Error, Result, RunEvent, Warning,
     api::{Run, RunStatus},
     model::{Answer, FinishReason, Model, ModelInfo, Turn, Usage},
 };
+use deckhand_gate::{Gate, Scope};
 use deckhand_home::Shelf;
 use deckhand_skills::{Definition, Offer};
 use deckhand_store::{Ending, History, RunLog, Store};
@@ -33,6 +38,8 @@ pub struct Setting {
     pub store: Store,
     pub log: Arc<RunLog>,
     pub pulse: Arc<Pulse>,
+    pub gate: Arc<Gate>,
+    pub scope: Arc<Scope>,
 }
 
 pub struct Chat {
@@ -44,6 +51,9 @@ pub struct Chat {
     settled_parts: usize,
     usage: Usage,
     cost_usd: Option<f64>,
+    requests: u32,
+    /// How often each set of calls and results has come.
+    repeats: HashMap<String, usize>,
     /// The model that was asked last.
     model: Option<ModelInfo>,
     /// The estimated size of a request whose usage has not been counted.
@@ -69,6 +79,8 @@ impl Chat {
             usage: Usage::default(),
             cost_usd: Some(0.0),
             model: None,
+            requests: 0,
+            repeats: HashMap::new(),
             uncounted_prompt: 0,
             learned_windows: Vec::new(),
         }
@@ -77,42 +89,38 @@ impl Chat {
     /// `models` are the first choice, then its fallbacks. Dropping the future stops the turn.
     pub async fn answer(&mut self, history: History, mut models: &[Arc<dyn Model>]) -> Result<FinishReason> {
         self.history = history;
-        for _ in 0..self.on.agent.max_iterations {
+        if !self.open_calls().1.is_empty() {
+            let window = models.first().map_or(0, |model| model.info().context_window);
+            self.make_calls(&Offer::new(&self.on.skills, &self.on.agent.skills, window)).await?;
+        }
+        while self.requests < self.on.agent.max_iterations {
+            self.requests += 1;
             self.check_budget().await?;
             let (reply, offer) = self.ask_in_order(&mut models).await?;
-            let (calls, is_empty) = (reply.answer.calls.clone(), reply.answer.text.trim().is_empty());
+            let (done, is_empty) = (reply.answer.calls.is_empty(), reply.answer.text.trim().is_empty());
+            for call in &reply.answer.calls {
+                self.on
+                    .log
+                    .push(&RunEvent::ToolCallEnd { tool_call_id: call.id.clone(), args: call.args.clone() });
+            }
             self.turns.push(Turn::Assistant(reply.answer));
             self.settled_parts = self.on.log.transcript(|transcript| transcript.parts.len());
-            if calls.is_empty() && is_empty && reply.finish == FinishReason::EndTurn {
+            if done && is_empty && reply.finish == FinishReason::EndTurn {
                 self.warn(Warning::new(
                     "model",
                     "The model gave an empty answer. Retry, or choose another model.",
                 ));
             }
-            // Nothing is awaited between a call and its result, so a cancel cannot part them.
-            let done = calls.is_empty();
-            calls.into_iter().for_each(|call| self.call_tool(&offer, call));
             if done {
                 return Ok(reply.finish);
             }
+            self.make_calls(&offer).await?;
         }
         let limit = self.on.agent.max_iterations;
         let message = format!(
             "The model called tools {limit} times without answering. Ask again, or raise max_iterations."
         );
         Err(Error::new(Code::IterationLimit, message))
-    }
-
-    fn call_tool(&mut self, offer: &Offer, call: deckhand_core::model::ToolCall) {
-        let result = offer.call(&call.name, &call.args);
-        let (is_error, content) = (result.is_err(), result.unwrap_or_else(|error| error));
-        self.on.log.push(&RunEvent::ToolCallEnd { tool_call_id: call.id.clone(), args: call.args });
-        self.on.log.push(&RunEvent::ToolResult {
-            tool_call_id: call.id.clone(),
-            result: content.clone().into(),
-            is_error,
-        });
-        self.turns.push(Turn::Tool { call_id: call.id, name: call.name, content, is_error });
     }
 
     pub fn warn(&self, warning: Warning) {
@@ -126,7 +134,13 @@ impl Chat {
         self.uncounted_prompt = 0;
     }
 
-    pub fn ending(mut self, outcome: Outcome) -> Ending {
+    pub async fn ending(mut self, outcome: Outcome) -> Ending {
+        self.close_calls(match outcome {
+            Outcome::Cancelled => Error::new(Code::Cancelled, "The user stopped the run"),
+            Outcome::Interrupted => Error::new(Code::Interrupted, "Deckhand stopped"),
+            _ => Error::new(Code::Interrupted, "The run failed"),
+        })
+        .await;
         let mut transcript = self.on.log.transcript(Clone::clone);
         let partial = transcript.text_from(self.settled_parts);
         if transcript.parts.len() > self.settled_parts {

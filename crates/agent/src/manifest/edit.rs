@@ -22,6 +22,10 @@ pub fn edit(text: &str, draft: &AgentDraft) -> Result<String> {
     set(file, &["description"], filled(&draft.description));
     set(file, &["skills"], list(&draft.skills));
 
+    if let Some(tools) = draft.tools.as_ref().filter(|tools| **tools != old.tools) {
+        set(file, &["capabilities", "tools"], list(tools));
+    }
+
     let model = draft.model.as_deref().and_then(filled);
     if model != old.model.map(|model| model.name) || file.get("model").is_some_and(Item::is_str) {
         let (provider, model) = model.as_deref().map(split_model).transpose()?.unzip();

@@ -2,11 +2,12 @@
 
 mod claude_code;
 mod edit;
+mod grants;
 mod review;
 
 use std::path::Path;
 
-use deckhand_core::{Error, Result, Warning, api::Budget};
+use deckhand_core::{Error, Grants, Result, Warning, api::Budget};
 use deckhand_home::{Fields, Shelved, file, name, toml_file};
 pub use edit::edit;
 use toml::Value;
@@ -32,9 +33,11 @@ pub struct Manifest {
     pub top_p: Option<f64>,
     pub max_tokens: Option<u32>,
     pub max_iterations: u32,
-    /// As declared, less those on its block list.
+    /// As declared.
     pub tools: Vec<String>,
-    pub all_tools: bool,
+    pub grants: Grants,
+    /// Its own folder; a relative one is inside the shared workspace.
+    pub workspace: Option<String>,
     pub skills: Vec<String>,
     pub budget: Budget,
     pub warnings: Vec<Warning>,
@@ -125,7 +128,8 @@ impl Manifest {
             None => fields.text("system_prompt")?,
             found => found,
         };
-        let (tools, all_tools) = declared_tools(&mut fields, &mut warnings)?;
+        let skills = fields.list("skills")?.unwrap_or_default();
+        let (tools, grants) = grants::read(&mut fields, &skills, &mut warnings)?;
         let mut limit = |key: &str| Ok::<_, Error>(fields.number(key)?.filter(|limit| *limit > 0.0));
         let budget = Budget {
             tokens_per_hour: limit("resources.max_llm_tokens_per_hour")?.map(|n| n as u64),
@@ -141,12 +145,13 @@ impl Manifest {
             system_prompt: system_prompt.unwrap_or_default(),
             temperature: fields.number("model.temperature")?,
             top_p: fields.number("model.top_p")?,
-            skills: fields.list("skills")?.unwrap_or_default(),
+            workspace: fields.text("workspace")?,
+            skills,
             warnings: Vec::new(),
             model,
             fallbacks,
             tools,
-            all_tools,
+            grants,
             budget,
         };
         fields.ignore(&["version", "author", "tags", "metadata"]);
@@ -202,22 +207,6 @@ fn model_ref(fields: &mut Fields, section: &str, warnings: &mut Vec<Warning>) ->
     Ok(found)
 }
 
-fn declared_tools(fields: &mut Fields, warnings: &mut Vec<Warning>) -> Result<(Vec<String>, bool)> {
-    let mut tools = fields.list("capabilities.tools")?.unwrap_or_default();
-    let blocked = fields.list("tool_blocklist")?.unwrap_or_default();
-    let all = (tools.is_empty() || tools == ["*"]) && blocked != ["*"];
-    tools.retain(|tool| !blocked.contains(tool));
-    if !tools.is_empty() {
-        warnings.push(Warning::new(
-            "capabilities.tools",
-            "This version runs no tools. The agent chats, and its file keeps the list.",
-        ));
-    }
-    let grants = ["network", "shell", "memory_read", "memory_write", "agent_spawn", "agent_message"];
-    grants.iter().for_each(|grant| drop(fields.take(&format!("capabilities.{grant}"))));
-    Ok((tools, all))
-}
-
 fn explain(key: &str) -> Option<&'static str> {
     Some(match key.strip_prefix("claude_code.").unwrap_or(key) {
         "model.api_key_env" | "fallback_models.api_key_env" => {
@@ -226,16 +215,15 @@ fn explain(key: &str) -> Option<&'static str> {
         "schedule" => "Schedules are not run; the agent answers when you write to it.",
         "mcp_servers" | "mcpServers" => "MCP servers are not connected.",
         "routing" | "pinned_model" => "The model is not chosen per request.",
-        "profile"
-        | "tool_allowlist"
-        | "tools"
-        | "exec_policy"
-        | "workspace"
-        | "state_dir"
-        | "permissionMode"
-        | "resources.max_concurrent_tools"
-        | "resources.max_tool_calls_per_minute"
-        | "resources.max_network_bytes_per_hour" => "It concerns tools, which this version does not run.",
+        "exec_policy" | "permissionMode" => {
+            "What asks first is set in security.toml, not by an agent's file."
+        }
+        "resources.max_concurrent_tools" => {
+            "Up to eight reads run at once, and everything else one at a time."
+        }
+        "resources.max_tool_calls_per_minute" | "resources.max_network_bytes_per_hour" => {
+            "This limit is not enforced."
+        }
         "resources.max_memory_bytes" | "resources.max_cpu_time_ms" => {
             "It limits WASM code, which this version does not run."
         }

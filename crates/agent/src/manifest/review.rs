@@ -1,46 +1,43 @@
-//! An agent's declared tools in plain words.
+//! An agent's grants in plain words.
+
+use deckhand_core::api::BUILTIN;
 
 use crate::Manifest;
 
-/// Tools by their OpenFang and Claude Code names, whether they only read, and what they do.
-const TOOLS: &[(&[&str], bool, &str)] = &[
-    (
-        &["file_read", "file_list", "Read", "Glob", "Grep", "LS", "NotebookRead"],
-        true,
-        "read files in its workspace",
-    ),
-    (&["web_fetch", "WebFetch"], true, "fetch web pages"),
-    (&["web_search", "WebSearch"], true, "search the web"),
-    (&["memory_store", "memory_recall"], true, "keep its own memory"),
-    (&["agent_list", "agent_find"], true, "list other agents"),
-    (&["TodoWrite", "TodoRead"], true, "keep a task list"),
-    (&["system_time"], true, "read the time"),
-    (
-        &["file_write", "apply_patch", "create_directory", "Write", "Edit", "MultiEdit", "NotebookEdit"],
-        false,
-        "write files",
-    ),
-    (&["shell_exec", "Bash", "BashOutput", "KillShell"], false, "run commands"),
-    (&["agent_send"], false, "message other agents"),
-    (&["agent_spawn", "agent_kill", "Task", "Agent"], false, "start and stop agents"),
-];
-
 impl Manifest {
-    /// What its tools read, and what they change. An unknown tool counts as changing things.
+    /// What it may do unasked, and what it must ask for.
     pub fn abilities(&self) -> (Vec<String>, Vec<String>) {
-        let (mut reads, mut changes) = (Vec::new(), Vec::new());
-        for tool in self.tools.iter().filter(|tool| *tool != "*") {
-            let bare = tool.split('(').next().unwrap_or_default();
-            let (list, words) = match TOOLS.iter().find(|(names, ..)| names.contains(&bare)) {
-                Some((_, true, words)) => (&mut reads, (*words).to_owned()),
-                Some((_, false, words)) => (&mut changes, (*words).to_owned()),
-                None if bare.starts_with("browser_") => (&mut changes, "use a browser".to_owned()),
-                None => (&mut changes, format!("use {tool}")),
-            };
-            if !list.contains(&words) {
-                list.push(words);
-            }
-        }
-        (reads, changes)
+        let grants = &self.grants;
+        let within = |list: &Option<Vec<String>>| match list {
+            Some(list) if list.is_empty() => " (none are granted)".to_owned(),
+            Some(list) if !list.iter().any(|entry| entry == "*") => format!(" ({})", list.join(", ")),
+            _ => String::new(),
+        };
+        let folder = self.workspace.as_deref().unwrap_or("its workspace");
+        let granted = |all: Vec<(&str, String)>| {
+            let has = |tools: &str| tools.split(' ').any(|tool| grants.allows(BUILTIN, tool));
+            all.into_iter().filter(|(tools, _)| has(tools)).map(|(_, words)| words).collect::<Vec<_>>()
+        };
+        let may = granted(vec![
+            ("file_read file_list file_search", format!("read files in {folder}")),
+            ("web_fetch", format!("fetch web pages{}", within(&grants.network))),
+            ("web_search", "search the web".into()),
+            ("memory_store memory_recall", "keep its own memory".into()),
+            ("agent_list", "list other agents".into()),
+        ]);
+        let mut must_ask = granted(vec![
+            ("file_write file_edit", "write files".into()),
+            ("shell_exec", format!("run commands{}", within(&grants.shell))),
+            ("browser_navigate", "use a browser".into()),
+            ("agent_send", "message other agents".into()),
+            ("agent_spawn agent_kill", "start and stop agents".into()),
+        ]);
+        must_ask.extend(
+            self.tools
+                .iter()
+                .filter(|tool| tool.contains(['.', '/']) && !tool.contains('('))
+                .map(|tool| format!("use {tool}")),
+        );
+        (may, must_ask)
     }
 }

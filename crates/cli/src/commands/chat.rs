@@ -54,7 +54,8 @@ pub async fn run(chat: Chat, connection: &mut Connection, terminal: &Terminal) -
 }
 
 async fn conversation(client: &Client, chat: &Chat) -> Result<String> {
-    let body = Some(json!({"agent": chat.agent, "model": chat.model}));
+    let workspace = chat.workspace.as_deref().map(super::absolute).transpose()?;
+    let body = Some(json!({"agent": chat.agent, "model": chat.model, "workspace": workspace}));
     let conversation: Conversation = match &chat.conversation {
         Some(id) => client.call(Method::PATCH, &["chat", "conversations", id], body).await?,
         None => client.call(Method::POST, &["chat", "conversations"], body).await?,
@@ -123,6 +124,31 @@ async fn follow(client: &Client, run: &Run, terminal: &Terminal) -> Result<(RunS
                     terminal.note("warning: The model declined to answer.");
                 }
                 return Ok((status, transcript));
+            }
+            RunEvent::ApprovalRequired { approval, .. } => {
+                match super::approval::offer(&approval, client, terminal).await {
+                    Ok(None) => {
+                        return Err(Error::new(
+                            Code::Conflict,
+                            format!(
+                                "The answer waits for approval. Run `deckhand approval approve {}`, or pass --yes.",
+                                approval.id
+                            ),
+                        ));
+                    }
+                    // It was answered in the window meanwhile.
+                    Err(error) if error.code != Code::Conflict => return Err(error),
+                    _ => continue,
+                }
+            }
+            RunEvent::ToolResult { call: Some(call), .. } => {
+                terminal.note(&format!(
+                    "[{} {}: {}]",
+                    call.tool,
+                    call.summary,
+                    call.error.map_or("done".into(), |error| error.message)
+                ));
+                continue;
             }
             RunEvent::Status { message, .. } => message,
             RunEvent::ThinkingDelta { .. } => "Thinking".into(),

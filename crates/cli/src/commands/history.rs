@@ -13,7 +13,7 @@ use crate::{
     terminal::{Terminal, table, word},
 };
 
-fn ago(time: Timestamp) -> String {
+pub fn ago(time: Timestamp) -> String {
     format!("{} ago", duration((Timestamp::now().millis() - time.millis()).max(0) as u64 / 1000))
 }
 

@@ -1,4 +1,5 @@
 mod agent;
+mod approval;
 mod chat;
 mod history;
 mod import;
@@ -6,12 +7,14 @@ mod model;
 mod provider;
 mod skill;
 mod system;
+mod tool;
 
 use std::path::Path;
 
 use clap::CommandFactory;
 use deckhand_core::{Error, Result};
 use deckhand_home::Home;
+pub use tool::json_argument;
 
 use crate::{
     arguments::{Arguments, Command},
@@ -44,6 +47,9 @@ pub async fn run(command: Command, terminal: &Terminal) -> Result<()> {
                 history::conversations(command, &link.client().await?, terminal).await
             }
             Command::Run(command) => history::runs(command, &link.client().await?, terminal).await,
+            Command::Tool(command) => tool::run(command, &link.client().await?, terminal).await,
+            Command::Approval(command) => approval::run(command, link, terminal).await,
+            Command::Activity(command) => tool::activity(command, &link.client().await?, terminal).await,
             Command::Notifications => history::notifications(&link.client().await?, terminal).await,
             Command::Completions { .. } => Ok(()),
         }

@@ -16,7 +16,10 @@ use crate::{
 };
 
 pub async fn run(command: Command, connection: &mut Connection, terminal: &Terminal) -> Result<()> {
-    let ready = |model: &LocalModel| format!("{0} is ready as local/{0}.", model.name);
+    let ready = |model: &LocalModel| match model.name.as_str() {
+        deckhand_local_model::EMBEDDINGS => "Tools are now searched by meaning too.".into(),
+        name => format!("{name} is ready as local/{name}."),
+    };
     let client = connection.client().await?;
     match command {
         Command::List => terminal.show(&client.all::<LocalModel>(&["models"]).await?, |page| {

@@ -43,6 +43,7 @@ pub enum AgentState {
 pub enum Activity {
     Idle,
     Working,
+    NeedsApproval,
     Unresponsive,
 }
 
@@ -81,6 +82,8 @@ pub struct AgentDraft {
     pub skills: Vec<String>,
     #[serde(default)]
     pub budget: Budget,
+    /// Left as they are unless given. Empty means all.
+    pub tools: Option<Vec<String>>,
 }
 
 /// An agent's `agent.toml`.

@@ -15,6 +15,12 @@ pub struct Conversation {
     pub agent: String,
     /// A `provider/model` that overrides the agent's.
     pub model: Option<String>,
+    /// It sees this realm's connectors and the unlabelled ones.
+    pub realm: Option<String>,
+    /// When set, it sees only these connectors, besides the built-in tools.
+    pub enabled_source_ids: Option<Vec<String>>,
+    /// Its own folder, in place of the agent's or `workspace/`.
+    pub workspace: Option<String>,
     /// The status of its newest run.
     pub status: Option<RunStatus>,
     pub total_tokens: u64,
@@ -32,14 +38,30 @@ pub struct NewConversation {
     /// `assistant` unless given.
     pub agent: Option<String>,
     pub model: Option<String>,
+    pub realm: Option<String>,
+    /// The absolute path of a folder.
+    pub workspace: Option<String>,
 }
 
-/// Only the given fields change. An empty `model` goes back to the agent's.
+/// Only the given fields change. An empty `model`, `realm` or `workspace` goes back to the default.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 pub struct ConversationChange {
     pub title: Option<String>,
     pub agent: Option<String>,
     pub model: Option<String>,
+    pub realm: Option<String>,
+    pub workspace: Option<String>,
+    /// Null unpins.
+    #[serde(default, deserialize_with = "given", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<String>>)]
+    pub enabled_source_ids: Option<Option<Vec<String>>>,
+}
+
+/// Tells null from absent.
+fn given<'de, T: Deserialize<'de>, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(deserializer).map(Some)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

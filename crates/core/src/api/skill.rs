@@ -7,7 +7,7 @@ use crate::Warning;
 pub struct Skill {
     pub name: String,
     pub description: String,
-    /// `prompt_only`.
+    /// `prompt_only` or `http`.
     pub runtime: String,
     pub version: Option<String>,
     /// Markdown. Empty in lists.

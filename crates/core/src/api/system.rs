@@ -27,6 +27,7 @@ pub struct Status {
     pub agents_crashed: usize,
     pub active_runs: usize,
     pub unread_notifications: u64,
+    pub pending_approvals: u64,
     pub uptime_secs: u64,
     /// Null until the first run has chosen one.
     pub default_model: Option<String>,
@@ -57,6 +58,7 @@ pub enum NotificationKind {
     AgentCrashed,
     AgentStarted,
     HealthCheckFailed,
+    ApprovalNeeded,
     Update,
 }
 

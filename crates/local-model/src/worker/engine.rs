@@ -129,9 +129,8 @@ impl<'a> Engine<'a> {
 
     fn warn(&self, request: &Request, sink: Sink) {
         let name = &self.name;
-        if !request.tools.is_empty() && !self.template.takes_tools() {
-            let message =
-                format!("{name} does not take tools, so it can use only the skills that were sent whole.");
+        if request.turns.len() == 1 && !request.tools.is_empty() && !self.template.takes_tools() {
+            let message = format!("{name} does not take tools, so it can only talk.");
             sink(Chunk::Warning(Warning::new("tools", message)));
         }
         if let Some(Turn::User { content }) = request.turns.last()

@@ -98,7 +98,13 @@ impl<'a> Reader<'a> {
                     "Raise the agent's max_tokens.",
                 )
             };
-            let unreadable = || Failure::transient("The model wrote a tool call that cannot be read.");
+            let unreadable = || {
+                Failure::new(
+                    FailureKind::CallCutShort,
+                    "The model wrote a tool call that cannot be read.",
+                    "",
+                )
+            };
             let (name, args) = calls::parse(whole.ok_or_else(cut)?, self.tools).ok_or_else(unreadable)?;
             let id = new_call_id();
             sink(Chunk::CallStart { id: id.clone(), name: name.clone() });

@@ -1,14 +1,15 @@
 use axum::{
-    Json,
+    Extension, Json,
     extract::{Path, Query, State},
     http::StatusCode,
 };
 use deckhand_core::{
-    ConversationId,
+    Code, ConversationId, Error,
     api::{
         Conversation, ConversationChange, Draft, Export, ExportFormat, NewConversation, Page, Paging, Removed,
     },
 };
+use deckhand_kernel::Authority;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -66,7 +67,14 @@ async fn list_conversations(
     request_body = NewConversation,
     responses((status = 201, body = Conversation))
 )]
-async fn create_conversation(State(app): App, Body(new): Body<NewConversation>) -> WithStatus<Conversation> {
+async fn create_conversation(
+    Extension(caller): Extension<Authority>,
+    State(app): App,
+    Body(new): Body<NewConversation>,
+) -> WithStatus<Conversation> {
+    if new.workspace.is_some() && !caller.limits.is_empty() {
+        return Err(Error::new(Code::Forbidden, "Only the owner chooses a conversation's folder.").into());
+    }
     Ok((StatusCode::CREATED, Json(app.create_conversation(new).await?)))
 }
 

@@ -1,5 +1,5 @@
 use axum::{
-    Json,
+    Extension, Json,
     extract::{Path, Query, State},
     http::StatusCode,
     response::{IntoResponse, Response},
@@ -9,6 +9,7 @@ use deckhand_core::{
     ConversationId, Error, MessageId, RunEvent,
     api::{Attachment, Message, NewMessage, Page, Paging, Run},
 };
+use deckhand_kernel::Authority;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -56,12 +57,13 @@ async fn list_messages(
     responses((status = 200, content_type = "text/event-stream", body = RunEvent), (status = 202, body = Run))
 )]
 async fn send_message(
+    Extension(caller): Extension<Authority>,
     State(app): App,
     Path(id): Path<ConversationId>,
     Query(sending): Query<Sending>,
     Body(new): Body<NewMessage, LARGEST_MIB>,
 ) -> Result<Response, Refusal> {
-    let run = app.send(id, new).await?;
+    let run = app.send(id, new, caller).await?;
     match sending.stream {
         Some(false) => Ok((StatusCode::ACCEPTED, Json(run)).into_response()),
         _ => sse::run_events(&app, run.id, 0).await,

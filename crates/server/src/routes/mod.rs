@@ -27,13 +27,16 @@ macro_rules! groups {
 }
 
 mod agents;
+mod approvals;
 mod conversations;
 mod imports;
 mod messages;
 mod models;
 mod runs;
+mod security;
 mod skills;
 mod system;
+mod tools;
 
 use std::sync::Arc;
 
@@ -49,7 +52,7 @@ use crate::{Shared, assets, guard};
 
 type Routes = Router<Arc<Shared>>;
 
-groups!(system, models, agents, skills, imports, conversations, messages, runs);
+groups!(system, models, agents, skills, imports, conversations, messages, runs, tools, approvals, security);
 
 fn add<P: utoipa::Path, T: 'static>(routes: Routes, handler: impl Handler<T, Arc<Shared>>) -> Routes {
     let method = match P::methods().first() {

@@ -1,12 +1,16 @@
 use axum::{
     Json,
     extract::{Path, Query, State},
+    http::StatusCode,
 };
-use deckhand_core::api::{Page, Paging, Removed, Skill};
+use deckhand_core::api::{NewHttpSkill, Page, Paging, Removed, Skill};
 
-use crate::{App, wire::Answer};
+use crate::{
+    App,
+    wire::{Answer, Body, WithStatus},
+};
 
-routes!(list_skills, get_skill, remove_skill, restore_skill);
+routes!(list_skills, add_http_tool, get_skill, remove_skill, restore_skill);
 
 /// By name, without their instructions.
 #[utoipa::path(get, path = "/api/v1/skills", params(Paging), responses((status = 200, body = Page<Skill>)))]
@@ -42,4 +46,10 @@ async fn remove_skill(State(app): App, Path(name): Path<String>) -> Answer<Remov
 )]
 async fn restore_skill(State(app): App, Path(name): Path<String>) -> Answer<Skill> {
     Ok(Json(app.restore_skill(&name)?))
+}
+
+/// Adds a tool that sends its arguments to a URL.
+#[utoipa::path(post, path = "/api/v1/skills", request_body = NewHttpSkill, responses((status = 201, body = Skill)))]
+async fn add_http_tool(State(app): App, Body(new): Body<NewHttpSkill>) -> WithStatus<Skill> {
+    Ok((StatusCode::CREATED, Json(app.add_http_tool(new).await?)))
 }

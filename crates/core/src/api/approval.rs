@@ -1,0 +1,125 @@
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::{CallStatus, Decision, Effect};
+use crate::{ConversationId, RunId, Timestamp};
+
+/// A call that waits for the user.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Approval {
+    pub id: String,
+    pub tool_call_id: String,
+    pub conversation_id: Option<ConversationId>,
+    pub run_id: Option<RunId>,
+    pub caller: String,
+    pub agent: Option<String>,
+    pub connector: String,
+    pub tool: String,
+    pub args: Value,
+    /// For the form that edits `args`.
+    pub args_schema: Value,
+    pub effect: Effect,
+    pub summary: String,
+    /// Exactly what will run.
+    pub preview: Preview,
+    /// Sentences to read before approving, such as that there is no sandbox.
+    pub notes: Vec<String>,
+    /// What "approve for this conversation" would cover; null when it is not offered.
+    pub standing: Option<String>,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Preview {
+    Command {
+        command: String,
+        folder: String,
+    },
+    /// A unified diff.
+    Diff {
+        path: String,
+        diff: String,
+    },
+    /// Show the arguments themselves.
+    Arguments,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+pub struct ApprovalAnswer {
+    pub approved: bool,
+    /// With a denial: what the model is told.
+    pub reason: Option<String>,
+    /// Edited arguments. The call goes through the gate again with them.
+    pub args: Option<Value>,
+    /// Also approve what `standing` names, for the rest of this conversation.
+    #[serde(default)]
+    pub remember: bool,
+}
+
+/// One tool with one target, approved for one conversation.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct StandingApproval {
+    pub id: String,
+    pub conversation_id: ConversationId,
+    pub connector: String,
+    pub tool: String,
+    pub target: String,
+    /// Beyond this many calls in an hour it asks again.
+    pub hourly_cap: u32,
+    pub created_at: Timestamp,
+}
+
+/// One line of the audit log. Its arguments have their secrets masked.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct AuditEntry {
+    pub id: String,
+    pub at: Timestamp,
+    pub tool_call_id: String,
+    pub conversation_id: Option<ConversationId>,
+    pub caller: String,
+    pub agent: Option<String>,
+    pub connector: String,
+    pub tool: String,
+    pub args: Value,
+    pub summary: String,
+    pub effect: Effect,
+    pub decision: Decision,
+    pub rule: String,
+    pub outcome: CallStatus,
+    pub error: Option<String>,
+    pub usage_ms: u64,
+    /// SHA-256 over the hash before it and this entry.
+    pub hash: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct AuditCheck {
+    pub ok: bool,
+    pub entries: u64,
+    /// The first entry that was changed, or that follows a removed one.
+    pub broken_at: Option<String>,
+    /// Keep it elsewhere to notice entries cut from the end.
+    pub last_hash: String,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum AuditFormat {
+    Jsonl,
+    Csv,
+}
+
+/// A token that can chat and call tools, and nothing else. It lasts until the kernel stops.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct NewToken {
+    /// The caller's name in approvals and the audit log.
+    pub name: String,
+    /// `connector/tool` or `connector/*`. A run gets the tools that these and its agent share.
+    #[serde(default)]
+    pub tools: Vec<String>,
+    #[serde(default)]
+    pub may_approve: bool,
+}

@@ -1,0 +1,222 @@
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use crate::{ConversationId, Error, RunId, Secret, Timestamp};
+
+/// The connector of the built-in tools.
+pub const BUILTIN: &str = "builtin";
+
+/// What a call does to the world. What cannot be shown to be a read is a write.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Effect {
+    Read,
+    #[default]
+    Write,
+    Destructive,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ToolInfo {
+    pub connector: String,
+    pub name: String,
+    pub description: String,
+    /// JSON Schema.
+    pub args_schema: Value,
+    /// Its usual effect; a call's own depends on its arguments.
+    pub effect: Effect,
+    pub requires_approval: bool,
+    /// Empty when every conversation sees it.
+    pub realms: Vec<String>,
+}
+
+/// A page of the catalog; best first when there is a query.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct ToolPage {
+    pub items: Vec<ToolInfo>,
+    pub next_cursor: Option<String>,
+    pub total: u64,
+    /// Search also goes by meaning, because the `embeddings` model is installed.
+    pub semantic: bool,
+    /// Some tools are still being embedded.
+    pub indexing: bool,
+}
+
+/// A tool's result. The card and the model's view are both made from it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Output {
+    Text {
+        text: String,
+    },
+    Markdown {
+        text: String,
+    },
+    Json {
+        value: Value,
+    },
+    Table {
+        columns: Vec<String>,
+        rows: Vec<Vec<Value>>,
+    },
+    /// A unified diff of a file that was changed.
+    Diff {
+        path: String,
+        diff: String,
+    },
+    Command {
+        /// Null when a signal ended it.
+        exit_code: Option<i32>,
+        stdout: String,
+        stderr: String,
+        /// It failed in a way that the sandbox may have caused. `unsandboxed: true` asks to run it without.
+        sandbox_blocked: bool,
+    },
+    /// `data` is Base64.
+    Image {
+        media_type: String,
+        data: String,
+    },
+}
+
+impl Output {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text { text: text.into() }
+    }
+
+    /// What a model, or a terminal, is given.
+    pub fn plain(&self) -> String {
+        let cell = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        match self {
+            Self::Text { text } | Self::Markdown { text } => text.clone(),
+            Self::Json { value } => value.to_string(),
+            Self::Table { rows, .. } if rows.is_empty() => "Nothing was found.".into(),
+            Self::Table { columns, rows } => {
+                let rows = rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join("\t"));
+                [columns.join("\t")].into_iter().chain(rows).collect::<Vec<_>>().join("\n")
+            }
+            Self::Diff { path, .. } => format!("Saved {path}."),
+            Self::Command { exit_code, stdout, stderr, sandbox_blocked } => {
+                let status =
+                    exit_code.map_or("Ended by a signal.".into(), |code| format!("Exit code {code}."));
+                let hint = if *sandbox_blocked {
+                    " The sandbox may have blocked it; `unsandboxed` asks the user for one run without."
+                } else {
+                    ""
+                };
+                let errors = if stderr.is_empty() { String::new() } else { format!("\nstderr:\n{stderr}") };
+                format!("{status}{hint}\n{stdout}{errors}")
+            }
+            Self::Image { .. } => "The image follows.".into(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct NewCall {
+    pub connector: String,
+    pub tool: String,
+    #[serde(default)]
+    pub args: Value,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+pub struct Replay {
+    /// In place of the call's own.
+    pub args: Option<Value>,
+}
+
+/// One call through the gate.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Call {
+    pub tool_call_id: String,
+    pub conversation_id: Option<ConversationId>,
+    /// Null for a call that was made directly.
+    pub run_id: Option<RunId>,
+    /// `owner`, or a token's name.
+    pub caller: String,
+    pub agent: Option<String>,
+    pub connector: String,
+    pub tool: String,
+    /// As they ran, after any edit.
+    pub args: Value,
+    pub effect: Effect,
+    /// Its target in one line: a path, a command, a URL.
+    pub summary: String,
+    pub status: CallStatus,
+    pub result: Option<Output>,
+    /// `result` is only the head. `GET /tool-calls/{id}` has it all.
+    pub truncated: bool,
+    pub error: Option<Error>,
+    pub usage_ms: u64,
+    pub policy: Policy,
+    pub approval_id: Option<String>,
+    pub created_at: Timestamp,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum CallStatus {
+    PendingApproval,
+    /// Approved, and about to start.
+    Approved,
+    Running,
+    Completed,
+    Denied,
+    Failed,
+}
+
+impl CallStatus {
+    pub fn has_ended(self) -> bool {
+        matches!(self, Self::Completed | Self::Denied | Self::Failed)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Policy {
+    pub decision: Decision,
+    /// What decided: `read`, `write`, `destructive`, `grant`, `approved by owner`, `file_read.blocked_paths`, …
+    pub rule: String,
+    pub audit_id: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Decision {
+    Allow,
+    Ask,
+    #[default]
+    Deny,
+}
+
+/// A tool that posts its arguments to a URL.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct NewHttpSkill {
+    /// `skill.tool`, or one name for both.
+    pub name: String,
+    pub description: String,
+    pub args_schema: Option<Value>,
+    /// `write` unless given.
+    #[serde(default)]
+    pub effect: Effect,
+    /// Ask even if it only reads.
+    #[serde(default)]
+    pub requires_approval: bool,
+    #[serde(default)]
+    pub realms: Vec<String>,
+    /// `http`.
+    pub kind: String,
+    pub http: HttpTarget,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct HttpTarget {
+    pub url: String,
+    /// `POST` unless given. With `GET` the arguments go in the query.
+    pub method: Option<String>,
+    /// The header that carries `secret`.
+    pub secret_header: Option<String>,
+    /// Stored encrypted and never returned.
+    pub secret: Option<Secret>,
+}

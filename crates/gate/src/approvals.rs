@@ -1,0 +1,226 @@
+//! Waiting for the user, their answer, and standing approvals.
+
+use std::{sync::Arc, time::Duration};
+
+use deckhand_core::{
+    Code, Error, Result, Timestamp,
+    api::{ApprovalAnswer, Call, CallStatus, Decision, NewCall, StandingApproval},
+    digest,
+    text::one_line,
+};
+use deckhand_store::{Record, StoredCall};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Gate, News, Refusal, Scope, Step,
+    calls::{describe, lost, refuse, standing_target},
+    judge::{Judged, Verdict},
+    mask::audited,
+};
+
+const HOUR: Duration = Duration::from_secs(3600);
+const HOURLY_CAP: u32 = 60;
+/// Timers stop while a laptop sleeps, so the clock is looked at this often.
+const LOOK_EVERY: Duration = Duration::from_secs(60);
+
+#[derive(Serialize, Deserialize)]
+struct Standing {
+    approval: StandingApproval,
+    /// It lapses when the tool's definition is no longer this one.
+    definition: String,
+    uses: Vec<Timestamp>,
+}
+
+impl Record for Standing {
+    const KIND: &str = "standing_approval";
+}
+
+fn standing_for(judged: &Judged) -> Option<Standing> {
+    let (target, conversation_id) = standing_target(judged).zip(judged.call.scope.conversation.clone())?;
+    let (connector, tool) = (judged.info.connector.clone(), judged.info.name.clone());
+    let id = digest(&[
+        &conversation_id.0,
+        &judged.call.scope.workspace.to_string_lossy(),
+        &connector,
+        &tool,
+        &target,
+    ]);
+    let approval = StandingApproval {
+        id,
+        conversation_id,
+        connector,
+        tool,
+        target,
+        hourly_cap: HOURLY_CAP,
+        created_at: Timestamp::now(),
+    };
+    Some(Standing { approval, definition: judged.definition(), uses: Vec::new() })
+}
+
+struct Waiting<'a>(&'a Gate, &'a str);
+
+impl Drop for Waiting<'_> {
+    fn drop(&mut self) {
+        self.0.waiting.lock().remove(self.1);
+    }
+}
+
+impl Gate {
+    /// Returns once the call is no longer pending.
+    pub(crate) async fn wait(&self, stored: StoredCall, hear: &(dyn Fn(Step) + Sync)) -> Result<StoredCall> {
+        let (id, approval) = (&stored.call.tool_call_id, stored.approval.as_ref().ok_or_else(lost)?);
+        self.waiting.lock().insert(id.clone(), stored.call.run_id.clone());
+        let _waiting = Waiting(self, id);
+        hear(Step::Waiting(approval));
+        (self.announce)(News::Changed(&stored.call));
+        loop {
+            let answered = self.answered.notified();
+            let left = approval.expires_at.millis() - Timestamp::now().millis();
+            let expire = |stored: &mut StoredCall| {
+                Ok((stored.call.status == CallStatus::PendingApproval).then(|| {
+                    refuse(
+                        &mut stored.call,
+                        Refusal::denied(
+                            "expired",
+                            "Nobody answered the approval in time, so it did not run.",
+                        ),
+                    );
+                    audited(&stored.call)
+                }))
+            };
+            let now = if left > 0 {
+                self.store.call(id).await?
+            } else {
+                self.store.change_call(id, expire).await?
+            };
+            match now.ok_or_else(lost)? {
+                now if now.call.status != CallStatus::PendingApproval => return Ok(now),
+                _ => drop(
+                    tokio::time::timeout(LOOK_EVERY.min(Duration::from_millis(left as u64)), answered).await,
+                ),
+            }
+        }
+    }
+
+    /// The first answer counts. Whoever waits on the call goes on with it.
+    pub async fn answer(&self, approval_id: &str, answer: ApprovalAnswer, by: &str) -> Result<Call> {
+        let id = approval_id.replacen("apr_", "tc_", 1);
+        let stored = self.store.call(&id).await?.filter(|stored| stored.approval.is_some());
+        let stored = stored.ok_or_else(|| {
+            Error::not_found(format!("There is no approval {}.", one_line(approval_id, 80)))
+        })?;
+        let is_open = |stored: &StoredCall| match stored.call.status {
+            CallStatus::PendingApproval
+                if stored.approval.as_ref().is_some_and(|card| card.expires_at > Timestamp::now()) =>
+            {
+                Ok(())
+            }
+            _ => Err(Error::new(
+                Code::Conflict,
+                "This approval has been answered, withdrawn or has expired. Nothing more runs.",
+            )),
+        };
+        is_open(&stored)?;
+        let edited = answer.args.filter(|args| answer.approved && *args != stored.call.args);
+        // An edit replaces what was shown, which must not hide that the target has changed since.
+        if edited.is_some()
+            && self.judge_again(&stored, None).await.is_ok_and(|now| now.fingerprint() != stored.fingerprint)
+        {
+            return Err(Error::new(
+                Code::Conflict,
+                "Its target has changed since this was shown. Deny it, and have it asked again.",
+            ));
+        }
+        let again = answer.approved && (edited.is_some() || answer.remember);
+        let judged = if again { Some(self.judge_again(&stored, edited.clone()).await?) } else { None };
+        let standing = judged.as_ref().filter(|_| answer.remember).and_then(standing_for);
+        let (by, reason) = (by.to_owned(), answer.reason.filter(|reason| !reason.trim().is_empty()));
+        let decide = move |stored: &mut StoredCall| {
+            is_open(stored)?;
+            let verb = if !answer.approved {
+                let reason = reason.map_or(" Do not try it another way.".into(), |reason| {
+                    format!(" Their reason: {}", one_line(&reason, 2000))
+                });
+                refuse(
+                    &mut stored.call,
+                    Refusal::denied("", format!("The user denied this, so it did not run.{reason}")),
+                );
+                "denied"
+            } else {
+                (stored.call.status, stored.call.policy.decision) = (CallStatus::Approved, Decision::Allow);
+                judged
+                    .filter(|_| edited.is_some())
+                    .map(|judged| describe(stored, &judged))
+                    .map_or("approved", |()| "edited and approved")
+            };
+            stored.call.policy.rule = format!("{verb} by {by}");
+            Ok(Some(audited(&stored.call)))
+        };
+        let call = self.store.change_call(&id, decide).await?.ok_or_else(lost)?.call;
+        if let Some(standing) = standing {
+            self.store.set_record(&standing.approval.id, Some(&standing)).await?;
+            (self.announce)(News::StandingChanged);
+        }
+        let synced = self.store.sync().await;
+        self.answered.notify_waiters();
+        synced.map(|()| call)
+    }
+
+    /// An edit goes through the gate again, and may not turn the call into something worse than was shown.
+    async fn judge_again(&self, stored: &StoredCall, edited: Option<serde_json::Value>) -> Result<Judged> {
+        let scope: Scope = serde_json::from_value(stored.scope.clone()).map_err(Error::internal)?;
+        let Call { connector, tool, args, effect, .. } = stored.call.clone();
+        let new = NewCall { connector, tool, args: edited.unwrap_or(args) };
+        let judged = self.judge(&Arc::new(scope), &new).await.map_err(|refusal| refusal.error)?;
+        match &judged.verdict {
+            Verdict::Deny(refusal) => Err(refusal.error.clone()),
+            Verdict::Ask("destructive") if judged.plan.effect > effect => Err(Error::new(
+                Code::ToolDenied,
+                "This edit makes the call destructive. Deny it, and ask for that instead.",
+            )),
+            _ => Ok(judged),
+        }
+    }
+
+    /// The id of a standing approval that covers this call and has uses left.
+    pub(crate) async fn covering(&self, judged: &Judged) -> Result<Option<String>> {
+        let Some(wanted) = standing_for(judged) else { return Ok(None) };
+        let found: Option<Standing> = self.store.record(&wanted.approval.id).await?;
+        let recent =
+            |found: &Standing| found.uses.iter().filter(|at| **at > Timestamp::now().before(HOUR)).count();
+        let found = found.filter(|found| {
+            found.definition == wanted.definition && recent(found) < found.approval.hourly_cap as usize
+        });
+        Ok(found.map(|found| found.approval.id))
+    }
+
+    pub(crate) async fn use_standing(&self, id: &str) -> Result<()> {
+        let _trusting = self.trusting.lock().await;
+        let Some(mut standing) = self.store.record::<Standing>(id).await? else { return Ok(()) };
+        standing.uses.retain(|at| *at > Timestamp::now().before(HOUR));
+        standing.uses.push(Timestamp::now());
+        self.store.set_record(id, Some(&standing)).await
+    }
+
+    /// Newest first.
+    pub async fn standing_approvals(&self) -> Result<Vec<StandingApproval>> {
+        let mut all: Vec<_> = self
+            .store
+            .records::<Standing>()
+            .await?
+            .into_iter()
+            .map(|(_, standing)| standing.approval)
+            .collect();
+        all.sort_by_key(|approval| std::cmp::Reverse(approval.created_at));
+        Ok(all)
+    }
+
+    pub async fn revoke(&self, id: &str) -> Result<()> {
+        let _trusting = self.trusting.lock().await;
+        self.store
+            .record::<Standing>(id)
+            .await?
+            .ok_or_else(|| Error::not_found("There is no such standing approval."))?;
+        self.store.set_record::<Standing>(id, None).await.inspect(|()| (self.announce)(News::StandingChanged))
+    }
+}

@@ -1,0 +1,93 @@
+use std::path::PathBuf;
+
+use deckhand_core::{
+    ConversationId, Grants, RunId,
+    api::{BUILTIN, ToolInfo},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::trust::REQUEST_ACCESS;
+
+/// Who set a run or a call going.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Authority {
+    pub caller: String,
+    /// The caller's own rights, and those of each agent that delegated. Every one must allow a call.
+    pub limits: Vec<Grants>,
+    /// How many agents stand between the user and this work.
+    pub depth: u32,
+}
+
+impl Authority {
+    pub fn owner() -> Self {
+        Self { caller: "owner".into(), limits: Vec::new(), depth: 0 }
+    }
+
+    /// Adds the limits of whoever made this agent or began this conversation.
+    pub fn under(mut self, other: Option<Self>) -> Self {
+        if let Some(other) = other {
+            self.limits.extend(other.limits);
+            self.depth = self.depth.max(other.depth);
+        }
+        self
+    }
+}
+
+/// The rights that a call is made with, and where.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Scope {
+    pub authority: Authority,
+    pub agent: Option<String>,
+    /// The agent's own. A direct call has none.
+    pub grants: Grants,
+    pub conversation: Option<ConversationId>,
+    /// None for a direct call.
+    pub run: Option<RunId>,
+    pub workspace: PathBuf,
+    pub realm: Option<String>,
+    pub pinned: Option<Vec<String>>,
+}
+
+impl Scope {
+    pub fn all_grants(&self) -> impl Iterator<Item = &Grants> {
+        self.authority.limits.iter().chain([&self.grants])
+    }
+
+    /// Whether each list of this kind that applies has an entry that `fits`.
+    pub fn permits(
+        &self,
+        kind: impl Fn(&Grants) -> &Option<Vec<String>>,
+        fits: impl Fn(&str) -> bool,
+    ) -> bool {
+        self.all_grants()
+            .filter_map(|grants| kind(grants).as_ref())
+            .all(|list| list.iter().any(|entry| fits(entry)))
+    }
+
+    /// The authority of an agent that this one makes or writes to.
+    pub fn delegated(&self) -> Authority {
+        Authority {
+            caller: self.authority.caller.clone(),
+            limits: self.all_grants().cloned().collect(),
+            depth: self.authority.depth + 1,
+        }
+    }
+
+    /// `opened` are the connectors that the user let this conversation use. They widen the agent's
+    /// grants, never its caller's or its parents'.
+    pub(crate) fn sees(&self, tool: &ToolInfo, opened: &[String]) -> bool {
+        let (connector, name) = (tool.connector.as_str(), tool.name.as_str());
+        if connector == BUILTIN && matches!(name, "artifact_read" | REQUEST_ACCESS) {
+            return true;
+        }
+        let in_view = match &self.pinned {
+            _ if connector == BUILTIN => true,
+            Some(pinned) => pinned.contains(&tool.connector),
+            None => {
+                tool.realms.is_empty() || self.realm.as_ref().is_none_or(|realm| tool.realms.contains(realm))
+            }
+        };
+        self.authority.limits.iter().all(|limit| limit.allows(connector, name))
+            && (in_view && self.grants.allows(connector, name) || opened.contains(&tool.connector))
+    }
+}

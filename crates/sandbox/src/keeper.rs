@@ -1,0 +1,85 @@
+use std::{
+    io::{self, Read, Write},
+    process::{Child, Command, Stdio},
+};
+
+use crate::Launch;
+
+/// A shell's exit code for a program that cannot be run.
+const CANNOT_RUN: i32 = 126;
+
+/// Reads a [`Launch`] from standard input, runs it, and exits as it did.
+pub fn keep() -> ! {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+    // In a thread of its own, which alone is confined: the child cannot then signal its keeper.
+    let started = std::thread::spawn(start).join().unwrap_or_else(|_| Err(io::Error::other("a bug")));
+    let mut child = started.unwrap_or_else(|error| {
+        let _ = writeln!(io::stderr(), "It cannot be started: {error}");
+        std::process::exit(CANNOT_RUN)
+    });
+    let id = child.id();
+    std::thread::spawn(move || {
+        let _ = io::stdin().read(&mut [0]);
+        kill_all(id);
+        std::process::exit(1)
+    });
+    let status = child.wait();
+    kill_all(id);
+    #[cfg(unix)]
+    let signal = status.as_ref().ok().and_then(std::os::unix::process::ExitStatusExt::signal);
+    #[cfg(not(unix))]
+    let signal: Option<i32> = None;
+    std::process::exit(status.ok().and_then(|status| status.code()).unwrap_or(128 + signal.unwrap_or(0)))
+}
+
+fn start() -> io::Result<Child> {
+    let launch: Launch =
+        serde_json::from_str(&io::stdin().lines().next().ok_or(io::ErrorKind::UnexpectedEof)??)?;
+    let mut command = Command::new(&launch.program);
+    command
+        .args(&launch.arguments)
+        .env_clear()
+        .envs(launch.variables)
+        .current_dir(&launch.folder)
+        .stdin(Stdio::null());
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    match &launch.profile {
+        #[cfg(target_os = "linux")]
+        Some(profile) => crate::confine::this_thread(profile).map_err(io::Error::other)?,
+        #[cfg(not(target_os = "linux"))]
+        Some(_) => return Err(io::Error::other("this system has no sandbox")),
+        None => {}
+    }
+    command.spawn()
+}
+
+#[cfg(unix)]
+fn kill_all(group: u32) {
+    use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, kill_process_group, waitpid};
+
+    let _ = Pid::from_raw(group as i32).map(|group| kill_process_group(group, Signal::KILL));
+    // What left the group comes to this process once its parent is dead, a generation at a time.
+    let own = getpid().as_raw_nonzero().to_string();
+    loop {
+        let ids = std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(|entry| {
+            let stat = std::fs::read_to_string(entry.path().join("stat")).ok()?;
+            let parent = stat.rsplit_once(") ")?.1.split(' ').nth(1)?;
+            (parent == own).then(|| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?))?
+        });
+        let children: Vec<Pid> = ids.collect();
+        if children.is_empty() {
+            return;
+        }
+        for child in children {
+            let _ =
+                kill_process(child, Signal::KILL).and_then(|()| waitpid(Some(child), WaitOptions::empty()));
+        }
+    }
+}
+
+#[cfg(windows)]
+fn kill_all(child: u32) {
+    let _ = Command::new("taskkill").args(["/T", "/F", "/PID", &child.to_string()]).output();
+}

@@ -1,0 +1,112 @@
+//! Tool calls. A change to one, its audit entry and its run's status are committed together.
+
+use deckhand_core::{
+    ConversationId, Result,
+    api::{Approval, AuditEntry, Call, CallStatus},
+};
+use rusqlite::{Connection, params};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{
+    Store, audit,
+    sql::{Queries, Sql, json, to_json, to_word},
+};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct StoredCall {
+    pub call: Call,
+    pub approval: Option<Approval>,
+    /// The rights that it was made with.
+    pub scope: Value,
+    /// A digest of what the user was shown.
+    pub fingerprint: String,
+}
+
+fn load(db: &Connection, id: &str) -> Sql<Option<StoredCall>> {
+    db.one("SELECT call FROM calls WHERE id = ?", [id], |row| json(row, 0))
+}
+
+fn save(db: &Connection, stored: &mut StoredCall, entry: Option<AuditEntry>) -> Sql<()> {
+    if let Some(entry) = entry {
+        stored.call.policy.audit_id = Some(audit::append(db, entry)?);
+    }
+    let call = &stored.call;
+    let (conversation, run) =
+        (call.conversation_id.as_ref().map(|id| &id.0), call.run_id.as_ref().map(|id| &id.0));
+    db.run(
+        "INSERT INTO calls (id, conversation, run, status, ended, call) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+         ON CONFLICT (id) DO UPDATE SET status = ?4, ended = ?5, call = ?6",
+        params![
+            call.tool_call_id,
+            conversation,
+            run,
+            to_word(&call.status),
+            call.status.has_ended(),
+            to_json(stored)
+        ],
+    )?;
+    db.run(
+        "UPDATE runs SET status = iif(EXISTS (SELECT 1 FROM calls WHERE NOT ended AND run = ?1 AND status = 'pending_approval'),
+                                      'waiting_approval', 'running')
+         WHERE id = ?1 AND ended_at IS NULL",
+        [run],
+    )
+    .map(drop)
+}
+
+impl Store {
+    pub async fn call(&self, id: &str) -> Result<Option<StoredCall>> {
+        let id = id.to_owned();
+        self.read(move |db| load(db, &id)).await
+    }
+
+    pub async fn add_call(&self, mut stored: StoredCall, entry: Option<AuditEntry>) -> Result<StoredCall> {
+        self.write(move |db| save(db, &mut stored, entry).map(|()| stored)).await
+    }
+
+    /// Changes a call in one step, so that of two answers only one finds it waiting. `change` may fail,
+    /// which changes nothing. None when there is no such call.
+    pub async fn change_call(
+        &self,
+        id: &str,
+        change: impl FnOnce(&mut StoredCall) -> Result<Option<AuditEntry>> + Send + 'static,
+    ) -> Result<Option<StoredCall>> {
+        let id = id.to_owned();
+        self.write(move |db| {
+            let Some(mut stored) = load(db, &id)? else { return Ok(None) };
+            let entry = change(&mut stored)?;
+            save(db, &mut stored, entry).map(|()| Some(stored))
+        })
+        .await
+    }
+
+    /// Oldest first.
+    pub async fn open_calls(&self) -> Result<Vec<StoredCall>> {
+        self.read(|db| {
+            db.all("SELECT call FROM calls INDEXED BY calls_open WHERE NOT ended ORDER BY n", [], |row| {
+                json(row, 0)
+            })
+        })
+        .await
+    }
+
+    pub async fn pending_approvals(&self) -> Result<Vec<Approval>> {
+        let pending = self
+            .open_calls()
+            .await?
+            .into_iter()
+            .filter(|stored| stored.call.status == CallStatus::PendingApproval);
+        Ok(pending.filter_map(|stored| stored.approval).collect())
+    }
+
+    /// Everything that the user typed in a conversation.
+    pub async fn user_said(&self, id: &ConversationId) -> Result<Vec<String>> {
+        let id = id.0.clone();
+        self.read(move |db| {
+            let sql = "SELECT content FROM messages WHERE role = 'user' AND conversation = (SELECT n FROM conversations WHERE id = ?)";
+            db.all(sql, [id], |row| row.get(0))
+        })
+        .await
+    }
+}

@@ -1,0 +1,11 @@
+mod fetch;
+mod hosts;
+mod page;
+mod proxy;
+mod search;
+
+pub(crate) use fetch::{Fetch, read_body};
+pub use hosts::Hosts;
+pub use proxy::Proxy;
+pub(crate) use search::Search;
+pub use search::search_key_name;
