@@ -1,34 +1,6 @@
-import { join } from "node:path";
-import { AxeBuilder } from "@axe-core/playwright";
-import type { Page } from "@playwright/test";
 import { answers, ask, button, drop, expect, goTo, messageBox, test } from "./rig";
+import { inspect } from "./rig/inspect";
 import { RESEARCHER, RICH_ANSWER, subagent, TRIAGE } from "./rig/samples";
-
-const LOOKS = [
-  { colorScheme: "dark", width: 800, height: 600 },
-  { colorScheme: "light", width: 1280, height: 800 },
-] as const;
-
-/** Checks a screen in both themes and sizes. With DECKHAND_SCREENSHOTS set to a folder, saves pictures there. */
-async function inspect(page: Page, name: string) {
-  await expect(page.getByRole("status", { name: "Loading" })).toHaveCount(0);
-  for (const { colorScheme, width, height } of LOOKS) {
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width, height });
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-    const faults = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-    const outside = await page
-      .locator("button, input, select, textarea")
-      .evaluateAll((controls) =>
-        controls
-          .filter((control) => control.getBoundingClientRect().right > innerWidth)
-          .map(({ outerHTML }) => outerHTML),
-      );
-    expect.soft([...faults, ...outside], `${name}, ${colorScheme}`).toEqual([]);
-    const folder = process.env.DECKHAND_SCREENSHOTS;
-    if (folder) await page.screenshot({ path: join(folder, `${name}-${colorScheme}.png`) });
-  }
-}
 
 test.describe("with no model", () => {
   test.use({ firstRun: true });
@@ -114,7 +86,7 @@ test("settings are accessible and fit", async ({ page }) => {
   await button(page, "Add a provider").click();
   await inspect(page, "provider");
   await page.keyboard.press("Escape");
-  for (const tab of ["Models and providers", "General", "Network", "Shortcuts", "Updates"]) {
+  for (const tab of ["Models and providers", "General", "Security", "Network", "Shortcuts", "Updates"]) {
     await page.getByRole("link", { name: tab }).click();
     await inspect(page, `settings-${tab.split(" ")[0]?.toLowerCase()}`);
   }

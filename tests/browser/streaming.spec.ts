@@ -42,7 +42,7 @@ test("an answer grows, survives a reload and another chat, and is announced once
 
 test("Markdown, maths and code are drawn, and HTML and images are not", async ({ page, model }) => {
   model.willSay(
-    `${RICH_ANSWER}\n<img src="http://127.0.0.1:9/a.png"> ![chart](http://127.0.0.1:9/b.png) [run](javascript:alert(1))`,
+    `${RICH_ANSWER}\n<img src="${model.url}/a.png"> ![chart](${model.url}/b.png) [run](javascript:alert(1))`,
   );
   await send(page, "Explain");
   const answer = answers(page);
@@ -56,16 +56,6 @@ test("Markdown, maths and code are drawn, and HTML and images are not", async ({
   expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(
     /^# Restore.*\nkubectl .*"production"$/,
   );
-});
-
-test("a tool call is a card that opens to its arguments and result", async ({ page, model }) => {
-  const reply = await ask(page, model, "List the pods");
-  reply.call("kubectl", { command: "get pods" });
-  reply.end();
-  await expect(answers(page)).toContainText("Noted.");
-  await page.getByRole("button", { name: "kubectl get pods failed" }).click();
-  await expect(answers(page).locator("pre").first()).toContainText('"command": "get pods"');
-  await expect(answers(page)).toContainText("Result");
 });
 
 test("Stop keeps the text so far, and a queued message goes next", async ({ page, model }) => {

@@ -4,6 +4,57 @@
  */
 
 export interface paths {
+    "/api/v1/activity": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The audit log, newest first. */
+        get: operations["list_activity"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/activity/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The audit log as a file, oldest first. */
+        get: operations["export_activity"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/activity/verify": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Checks the audit log's hash chain. */
+        get: operations["verify_activity"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/agents": {
         parameters: {
             query?: never;
@@ -110,6 +161,41 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The pending ones, oldest first. */
+        get: operations["list_approvals"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/approvals/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** One, while it is pending. */
+        get: operations["get_approval"];
+        put?: never;
+        /** Only the first answer counts. For a direct call, it returns once that has ended. */
+        post: operations["answer_approval"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/auth/links": {
         parameters: {
             query?: never;
@@ -138,6 +224,23 @@ export interface paths {
         put?: never;
         /** Trades a link's code for a token. */
         post: operations["login"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/tokens": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** A token that can chat and call the given tools. */
+        post: operations["create_token"];
         delete?: never;
         options?: never;
         head?: never;
@@ -179,6 +282,40 @@ export interface paths {
         head?: never;
         /** Changes its title, agent or model. */
         patch: operations["change_conversation"];
+        trace?: never;
+    };
+    "/api/v1/chat/conversations/{id}/approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A conversation's pending ones. */
+        get: operations["list_conversation_approvals"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/chat/conversations/{id}/approvals/{approval_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Answers one, under its conversation. */
+        post: operations["answer_in_conversation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
         trace?: never;
     };
     "/api/v1/chat/conversations/{id}/export": {
@@ -261,6 +398,57 @@ export interface paths {
         put?: never;
         /** Undoes its deletion. */
         post: operations["restore_conversation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/chat/conversations/{id}/tool-calls": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The same, in a conversation's folder and realm. */
+        post: operations["call_tool_in_conversation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/chat/conversations/{id}/tool-calls/{call_id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** The same, under its conversation. */
+        post: operations["replay_in_conversation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/chat/conversations/{id}/tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Those in a conversation's realm, or pinned to it. */
+        get: operations["list_conversation_tools"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -630,6 +818,58 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/security": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** `security.toml`, with defaults filled in. */
+        get: operations["get_security"];
+        /** Writes what changed to `security.toml`. */
+        put: operations["save_security"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/security/allow-destructive": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Has a tool's destructive calls ask instead of being denied. */
+        post: operations["allow_destructive"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/security/search-key": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Saves the search service's key. */
+        put: operations["save_search_key"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/settings": {
         parameters: {
             query?: never;
@@ -675,7 +915,8 @@ export interface paths {
         /** By name, without their instructions. */
         get: operations["list_skills"];
         put?: never;
-        post?: never;
+        /** Adds a tool that sends its arguments to a URL. */
+        post: operations["add_http_tool"];
         delete?: never;
         options?: never;
         head?: never;
@@ -717,6 +958,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/standing-approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Newest first. */
+        get: operations["list_standing_approvals"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/standing-approvals/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Its calls ask again. */
+        delete: operations["revoke_standing_approval"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/status": {
         parameters: {
             query?: never;
@@ -726,6 +1001,91 @@ export interface paths {
         };
         /** Counts, uptime and the default model. */
         get: operations["status"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tool-calls": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Calls a tool with the caller's rights, and answers once it has ended or needs approval. */
+        post: operations["call_tool"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tool-calls/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** One call, with its whole result. */
+        get: operations["get_tool_call"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tool-calls/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stops a call, and its run if it has one. */
+        post: operations["cancel_tool_call"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tool-calls/{id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Makes the call again, through the gate. */
+        post: operations["replay_tool_call"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The tools that the caller may use; best first when there is a query. */
+        get: operations["list_tools"];
         put?: never;
         post?: never;
         delete?: never;
@@ -756,7 +1116,7 @@ export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
         /** @enum {string} */
-        Activity: "idle" | "working" | "unresponsive";
+        Activity: "idle" | "working" | "needs_approval" | "unresponsive";
         Agent: {
             id: string;
             name: string;
@@ -798,6 +1158,8 @@ export interface components {
             max_tokens?: number | null;
             skills?: string[];
             budget?: components["schemas"]["Budget"];
+            /** @description Left as they are unless given. Empty means all. */
+            tools?: string[] | null;
         };
         /** @description An agent's file in plain words, to read before importing it. */
         AgentReview: {
@@ -840,6 +1202,47 @@ export interface components {
             /** @enum {string} */
             type: "show_window";
         };
+        /** @description A call that waits for the user. */
+        Approval: {
+            id: string;
+            tool_call_id: string;
+            conversation_id?: components["schemas"]["ConversationId"] | null;
+            run_id?: components["schemas"]["RunId"] | null;
+            caller: string;
+            agent?: string | null;
+            connector: string;
+            tool: string;
+            args: unknown;
+            /** @description For the form that edits `args`. */
+            args_schema: unknown;
+            effect: components["schemas"]["Effect"];
+            summary: string;
+            /** @description Exactly what will run. */
+            preview: components["schemas"]["Preview"];
+            /** @description Sentences to read before approving, such as that there is no sandbox. */
+            notes: string[];
+            /** @description What "approve for this conversation" would cover; null when it is not offered. */
+            standing?: string | null;
+            created_at: components["schemas"]["Timestamp"];
+            expires_at: components["schemas"]["Timestamp"];
+        };
+        ApprovalAnswer: {
+            approved: boolean;
+            /** @description With a denial: what the model is told. */
+            reason?: string | null;
+            /** @description Edited arguments. The call goes through the gate again with them. */
+            args?: unknown;
+            /** @description Also approve what `standing` names, for the rest of this conversation. */
+            remember?: boolean;
+        };
+        ApprovalRules: {
+            /** @description `connector/tool` or `connector/*`: their writes run without asking. */
+            auto_approve: string[];
+            /** @description Their destructive calls ask instead of being denied. */
+            allow_destructive: string[];
+            /** Format: int64 */
+            expire_secs: number;
+        };
         Attachment: {
             name: string;
             /** @description Base64. The type is told from the bytes. */
@@ -852,6 +1255,46 @@ export interface components {
             /** Format: int64 */
             size_bytes: number;
         };
+        AuditCheck: {
+            ok: boolean;
+            /** Format: int64 */
+            entries: number;
+            /** @description The first entry that was changed, or that follows a removed one. */
+            broken_at?: string | null;
+            /** @description Keep it elsewhere to notice entries cut from the end. */
+            last_hash: string;
+        };
+        /** @description One line of the audit log. Its arguments have their secrets masked. */
+        AuditEntry: {
+            id: string;
+            at: components["schemas"]["Timestamp"];
+            tool_call_id: string;
+            conversation_id?: components["schemas"]["ConversationId"] | null;
+            caller: string;
+            agent?: string | null;
+            connector: string;
+            tool: string;
+            args: unknown;
+            summary: string;
+            effect: components["schemas"]["Effect"];
+            decision: components["schemas"]["Decision"];
+            rule: string;
+            outcome: components["schemas"]["CallStatus"];
+            error?: string | null;
+            /** Format: int64 */
+            usage_ms: number;
+            /** @description SHA-256 over the hash before it and this entry. */
+            hash: string;
+        };
+        /** @enum {string} */
+        AuditFormat: "jsonl" | "csv";
+        BrowserRules: {
+            enabled: boolean;
+            /** @description Empty looks for Chrome or Chromium on the PATH. */
+            program: string;
+            /** Format: int64 */
+            idle_secs: number;
+        };
         /** @description Limits over a sliding hour, day or 30 days. Null means no limit. */
         Budget: {
             /** Format: int64 */
@@ -863,6 +1306,34 @@ export interface components {
             /** Format: double */
             usd_per_month?: number | null;
         };
+        /** @description One call through the gate. */
+        Call: {
+            tool_call_id: string;
+            conversation_id?: components["schemas"]["ConversationId"] | null;
+            run_id?: components["schemas"]["RunId"] | null;
+            /** @description `owner`, or a token's name. */
+            caller: string;
+            agent?: string | null;
+            connector: string;
+            tool: string;
+            /** @description As they ran, after any edit. */
+            args: unknown;
+            effect: components["schemas"]["Effect"];
+            /** @description Its target in one line: a path, a command, a URL. */
+            summary: string;
+            status: components["schemas"]["CallStatus"];
+            result?: components["schemas"]["Output"] | null;
+            /** @description `result` is only the head. `GET /tool-calls/{id}` has it all. */
+            truncated: boolean;
+            error?: components["schemas"]["ErrorInfo"] | null;
+            /** Format: int64 */
+            usage_ms: number;
+            policy: components["schemas"]["Policy"];
+            approval_id?: string | null;
+            created_at: components["schemas"]["Timestamp"];
+        };
+        /** @enum {string} */
+        CallStatus: "pending_approval" | "approved" | "running" | "completed" | "denied" | "failed";
         Check: {
             name: string;
             ok: boolean;
@@ -877,7 +1348,7 @@ export interface components {
          * @description What kind of thing went wrong, for programs to branch on.
          * @enum {string}
          */
-        Code: "invalid_request" | "invalid_file" | "too_large" | "unauthorized" | "forbidden" | "not_found" | "method_not_allowed" | "already_exists" | "conflict" | "home_in_use" | "agent_stopped" | "agent_panicked" | "budget_exceeded" | "iteration_limit" | "no_model" | "context_overflow" | "provider_auth" | "provider_quota" | "provider_rate_limited" | "provider_rejected" | "provider_unreachable" | "provider_failed" | "model_process_failed" | "download_failed" | "interrupted" | "storage" | "unavailable" | "internal";
+        Code: "invalid_request" | "invalid_file" | "too_large" | "unauthorized" | "forbidden" | "not_found" | "method_not_allowed" | "already_exists" | "conflict" | "home_in_use" | "agent_stopped" | "agent_panicked" | "budget_exceeded" | "iteration_limit" | "repeated_calls" | "args_schema_invalid" | "tool_denied" | "tool_failed" | "outcome_unknown" | "cancelled" | "no_model" | "context_overflow" | "provider_auth" | "provider_quota" | "provider_rate_limited" | "provider_rejected" | "provider_unreachable" | "provider_failed" | "model_process_failed" | "download_failed" | "interrupted" | "storage" | "unavailable" | "internal";
         Conversation: {
             id: components["schemas"]["ConversationId"];
             /** @description Empty until the first message, unless one was given. */
@@ -885,6 +1356,12 @@ export interface components {
             agent: string;
             /** @description A `provider/model` that overrides the agent's. */
             model?: string | null;
+            /** @description It sees this realm's connectors and the unlabelled ones. */
+            realm?: string | null;
+            /** @description When set, it sees only these connectors, besides the built-in tools. */
+            enabled_source_ids?: string[] | null;
+            /** @description Its own folder, in place of the agent's or `workspace/`. */
+            workspace?: string | null;
             status?: components["schemas"]["RunStatus"] | null;
             /** Format: int64 */
             total_tokens: number;
@@ -898,11 +1375,15 @@ export interface components {
             /** @description In search results: plain text around the match. */
             snippet?: string | null;
         };
-        /** @description Only the given fields change. An empty `model` goes back to the agent's. */
+        /** @description Only the given fields change. An empty `model`, `realm` or `workspace` goes back to the default. */
         ConversationChange: {
             title?: string | null;
             agent?: string | null;
             model?: string | null;
+            realm?: string | null;
+            workspace?: string | null;
+            /** @description Null unpins. */
+            enabled_source_ids?: string[] | null;
         };
         ConversationId: string;
         Crash: {
@@ -911,6 +1392,8 @@ export interface components {
             conversation_id: components["schemas"]["ConversationId"];
             at: components["schemas"]["Timestamp"];
         };
+        /** @enum {string} */
+        Decision: "allow" | "ask" | "deny";
         DefaultModel: {
             /** @description `provider/model`. */
             model: string;
@@ -925,6 +1408,11 @@ export interface components {
         Draft: {
             text: string;
         };
+        /**
+         * @description What a call does to the world. What cannot be shown to be a read is a write.
+         * @enum {string}
+         */
+        Effect: "read" | "write" | "destructive";
         /** @description The body of every failed request. */
         ErrorBody: {
             error: components["schemas"]["ErrorInfo"];
@@ -941,6 +1429,25 @@ export interface components {
         };
         /** @enum {string} */
         ExportFormat: "markdown" | "json";
+        FetchRules: {
+            enabled: boolean;
+            /**
+             * Format: int64
+             * @description Seconds.
+             */
+            timeout: number;
+            /**
+             * Format: int64
+             * @description Bytes.
+             */
+            max_response_size: number;
+            block_private_ips: boolean;
+            /** @description `host` or `host:port`. */
+            allowed_private_hosts: string[];
+            /** @description Empty allows any. A listed domain is also reached without asking after private data was read. */
+            allowed_domains: string[];
+            blocked_domains: string[];
+        };
         /** @enum {string} */
         FinishReason: "end_turn" | "tool_use" | "max_tokens" | "refusal" | "cancelled" | "error" | "interrupted";
         FoundServer: {
@@ -954,6 +1461,14 @@ export interface components {
         Health: {
             /** @description `ok`. */
             status: string;
+        };
+        HttpTarget: {
+            url: string;
+            /** @description `POST` unless given. With `GET` the arguments go in the query. */
+            method?: string | null;
+            /** @description The header that carries `secret`. */
+            secret_header?: string | null;
+            secret?: components["schemas"]["Secret"] | null;
         };
         ImportItem: {
             kind: components["schemas"]["ImportKind"];
@@ -1037,11 +1552,34 @@ export interface components {
             created_at: components["schemas"]["Timestamp"];
         };
         MessageId: string;
+        NewCall: {
+            connector: string;
+            tool: string;
+            args?: unknown;
+        };
         NewConversation: {
             title?: string | null;
             /** @description `assistant` unless given. */
             agent?: string | null;
             model?: string | null;
+            realm?: string | null;
+            /** @description The absolute path of a folder. */
+            workspace?: string | null;
+        };
+        /** @description A tool that posts its arguments to a URL. */
+        NewHttpSkill: {
+            /** @description `skill.tool`, or one name for both. */
+            name: string;
+            description: string;
+            args_schema?: unknown;
+            /** @description `write` unless given. */
+            effect?: components["schemas"]["Effect"];
+            /** @description Ask even if it only reads. */
+            requires_approval?: boolean;
+            realms?: string[];
+            /** @description `http`. */
+            kind: string;
+            http: components["schemas"]["HttpTarget"];
         };
         NewLocalModel: {
             /** @description The absolute path of a GGUF file. */
@@ -1057,6 +1595,14 @@ export interface components {
             /** @description At most 10: PNG, JPEG, GIF or WebP images of up to 5 MiB, or text files of up to 1 MiB. */
             attachments?: components["schemas"]["Attachment"][];
             edit_of?: components["schemas"]["MessageId"] | null;
+        };
+        /** @description A token that can chat and call tools, and nothing else. It lasts until the kernel stops. */
+        NewToken: {
+            /** @description The caller's name in approvals and the audit log. */
+            name: string;
+            /** @description `connector/tool` or `connector/*`. A run gets the tools that these and its agent share. */
+            tools?: string[];
+            may_approve?: boolean;
         };
         Notification: {
             id: components["schemas"]["NotificationId"];
@@ -1077,12 +1623,53 @@ export interface components {
         };
         NotificationId: string;
         /** @enum {string} */
-        NotificationKind: "agent_crashed" | "agent_started" | "health_check_failed" | "update";
+        NotificationKind: "agent_crashed" | "agent_started" | "health_check_failed" | "approval_needed" | "update";
         /** @description A model that a provider offers. */
         OfferedModel: {
             /** @description `provider/model`. */
             name: string;
             price?: components["schemas"]["Price"] | null;
+        };
+        /** @description A tool's result. The card and the model's view are both made from it. */
+        Output: {
+            text: string;
+            /** @enum {string} */
+            type: "text";
+        } | {
+            text: string;
+            /** @enum {string} */
+            type: "markdown";
+        } | {
+            value: unknown;
+            /** @enum {string} */
+            type: "json";
+        } | {
+            columns: string[];
+            rows: unknown[][];
+            /** @enum {string} */
+            type: "table";
+        } | {
+            path: string;
+            diff: string;
+            /** @enum {string} */
+            type: "diff";
+        } | {
+            /**
+             * Format: int32
+             * @description Null when a signal ended it.
+             */
+            exit_code?: number | null;
+            stdout: string;
+            stderr: string;
+            /** @description It failed in a way that the sandbox may have caused. `unsandboxed: true` asks to run it without. */
+            sandbox_blocked: boolean;
+            /** @enum {string} */
+            type: "command";
+        } | {
+            media_type: string;
+            data: string;
+            /** @enum {string} */
+            type: "image";
         };
         Page_Agent: {
             items: {
@@ -1117,6 +1704,62 @@ export interface components {
             /** Format: int64 */
             total: number;
         };
+        Page_Approval: {
+            items: {
+                id: string;
+                tool_call_id: string;
+                conversation_id?: components["schemas"]["ConversationId"] | null;
+                run_id?: components["schemas"]["RunId"] | null;
+                caller: string;
+                agent?: string | null;
+                connector: string;
+                tool: string;
+                args: unknown;
+                /** @description For the form that edits `args`. */
+                args_schema: unknown;
+                effect: components["schemas"]["Effect"];
+                summary: string;
+                /** @description Exactly what will run. */
+                preview: components["schemas"]["Preview"];
+                /** @description Sentences to read before approving, such as that there is no sandbox. */
+                notes: string[];
+                /** @description What "approve for this conversation" would cover; null when it is not offered. */
+                standing?: string | null;
+                created_at: components["schemas"]["Timestamp"];
+                expires_at: components["schemas"]["Timestamp"];
+            }[];
+            /** @description Pass it as `cursor` for the next page; null on the last. */
+            next_cursor?: string | null;
+            /** Format: int64 */
+            total: number;
+        };
+        Page_AuditEntry: {
+            items: {
+                id: string;
+                at: components["schemas"]["Timestamp"];
+                tool_call_id: string;
+                conversation_id?: components["schemas"]["ConversationId"] | null;
+                caller: string;
+                agent?: string | null;
+                connector: string;
+                tool: string;
+                args: unknown;
+                summary: string;
+                effect: components["schemas"]["Effect"];
+                decision: components["schemas"]["Decision"];
+                rule: string;
+                outcome: components["schemas"]["CallStatus"];
+                error?: string | null;
+                /** Format: int64 */
+                usage_ms: number;
+                /** @description SHA-256 over the hash before it and this entry. */
+                hash: string;
+            }[];
+            /** @description Pass it as `cursor` for the next page; null on the last. */
+            next_cursor?: string | null;
+            /** Format: int64 */
+            total: number;
+        };
         Page_Conversation: {
             items: {
                 id: components["schemas"]["ConversationId"];
@@ -1125,6 +1768,12 @@ export interface components {
                 agent: string;
                 /** @description A `provider/model` that overrides the agent's. */
                 model?: string | null;
+                /** @description It sees this realm's connectors and the unlabelled ones. */
+                realm?: string | null;
+                /** @description When set, it sees only these connectors, besides the built-in tools. */
+                enabled_source_ids?: string[] | null;
+                /** @description Its own folder, in place of the agent's or `workspace/`. */
+                workspace?: string | null;
                 status?: components["schemas"]["RunStatus"] | null;
                 /** Format: int64 */
                 total_tokens: number;
@@ -1280,7 +1929,7 @@ export interface components {
             items: {
                 name: string;
                 description: string;
-                /** @description `prompt_only`. */
+                /** @description `prompt_only` or `http`. */
                 runtime: string;
                 version?: string | null;
                 /** @description Markdown. Empty in lists. */
@@ -1296,6 +1945,25 @@ export interface components {
                 warnings: components["schemas"]["Warning"][];
                 /** @description Set while its file is broken. The last good version, if there was one, keeps working. */
                 file_error?: string | null;
+            }[];
+            /** @description Pass it as `cursor` for the next page; null on the last. */
+            next_cursor?: string | null;
+            /** Format: int64 */
+            total: number;
+        };
+        Page_StandingApproval: {
+            items: {
+                id: string;
+                conversation_id: components["schemas"]["ConversationId"];
+                connector: string;
+                tool: string;
+                target: string;
+                /**
+                 * Format: int32
+                 * @description Beyond this many calls in an hour it asks again.
+                 */
+                hourly_cap: number;
+                created_at: components["schemas"]["Timestamp"];
             }[];
             /** @description Pass it as `cursor` for the next page; null on the last. */
             next_cursor?: string | null;
@@ -1319,14 +1987,36 @@ export interface components {
             args: unknown;
             result?: unknown;
             is_error: boolean;
+            call?: components["schemas"]["Call"] | null;
+            approval?: components["schemas"]["Approval"] | null;
             /** @enum {string} */
             type: "tool_call";
         };
         /** @enum {string} */
         Phase: "queued" | "loading_model" | "reading_prompt" | "compacting" | "retrying" | "unresponsive";
+        Policy: {
+            decision: components["schemas"]["Decision"];
+            /** @description What decided: `read`, `write`, `destructive`, `grant`, `approved by owner`, `file_read.blocked_paths`, … */
+            rule: string;
+            audit_id?: string | null;
+        };
         PresetRef: {
             name: string;
             label: string;
+        };
+        Preview: {
+            command: string;
+            folder: string;
+            /** @enum {string} */
+            type: "command";
+        } | {
+            path: string;
+            diff: string;
+            /** @enum {string} */
+            type: "diff";
+        } | {
+            /** @enum {string} */
+            type: "arguments";
         };
         /** @description US dollars per million tokens. Cached tokens cost `input` unless they have their own price. */
         Price: {
@@ -1370,9 +2060,19 @@ export interface components {
          * @enum {string}
          */
         ProviderKind: "openai" | "openai-responses" | "anthropic" | "ollama" | "local";
+        ReadRules: {
+            enabled: boolean;
+            /** @description Beyond the workspace. */
+            allowed_paths: string[];
+            blocked_paths: string[];
+        };
         /** @description Something was moved to the trash. Its `restore` route brings it back. */
         Removed: {
             removed: string;
+        };
+        Replay: {
+            /** @description In place of the call's own. */
+            args?: unknown;
         };
         /** @enum {string} */
         Role: "user" | "assistant";
@@ -1433,9 +2133,23 @@ export interface components {
             /** @enum {string} */
             type: "tool_call_end";
         } | {
+            approval_id: string;
+            tool_call_id: string;
+            tool: string;
+            args: unknown;
+            approval: components["schemas"]["Approval"];
+            /** @enum {string} */
+            type: "approval_required";
+        } | {
+            tool_call_id: string;
+            call: components["schemas"]["Call"];
+            /** @enum {string} */
+            type: "tool_running";
+        } | {
             tool_call_id: string;
             result: unknown;
             is_error: boolean;
+            call?: components["schemas"]["Call"] | null;
             /** @enum {string} */
             type: "tool_result";
         } | {
@@ -1475,8 +2189,39 @@ export interface components {
         RunKind: "chat";
         /** @enum {string} */
         RunStatus: "pending" | "running" | "waiting_approval" | "succeeded" | "failed" | "cancelled" | "interrupted";
+        SearchKey: {
+            /** @description For the chosen service. Stored encrypted and never returned; empty forgets it. */
+            key: components["schemas"]["Secret"];
+        };
+        SearchRules: {
+            enabled: boolean;
+            service: components["schemas"]["SearchService"];
+            /** @description SearXNG's address; empty means the usual one for the others. */
+            url: string;
+        };
+        /** @enum {string} */
+        SearchService: "none" | "searxng" | "brave" | "tavily";
         /** @description A key or token. It does not print. */
         Secret: string;
+        Security: {
+            shell_exec: components["schemas"]["ShellRules"];
+            file_read: components["schemas"]["ReadRules"];
+            file_write: components["schemas"]["WriteRules"];
+            web_fetch: components["schemas"]["FetchRules"];
+            web_search: components["schemas"]["SearchRules"];
+            browser: components["schemas"]["BrowserRules"];
+            approvals: components["schemas"]["ApprovalRules"];
+        };
+        SecurityState: {
+            /** @description The last good version. */
+            rules: components["schemas"]["Security"];
+            /** @description Set while the file is broken. With no good version, every tool is denied. */
+            file_error?: string | null;
+            /** @description Commands run in a sandbox on this system. */
+            sandbox: boolean;
+            /** @description The chosen search service has a saved key. */
+            search_key_saved: boolean;
+        };
         Session: {
             /** @description A bearer token, good until the kernel stops. */
             token: components["schemas"]["Secret"];
@@ -1521,6 +2266,22 @@ export interface components {
             local_idle_secs: number;
             shortcuts: components["schemas"]["Shortcuts"];
         };
+        ShellRules: {
+            enabled: boolean;
+            /**
+             * Format: int64
+             * @description Seconds.
+             */
+            default_timeout: number;
+            /**
+             * Format: int64
+             * @description Bytes.
+             */
+            max_output_size: number;
+            /** @description Such as `git` or `cargo test *`. Empty allows any. An allowed command still asks. */
+            allowed_commands: string[];
+            blocked_commands: string[];
+        };
         /** @description Global shortcuts, such as `Ctrl+Shift+O`. Null takes none. */
         Shortcuts: {
             show_window?: string | null;
@@ -1530,7 +2291,7 @@ export interface components {
         Skill: {
             name: string;
             description: string;
-            /** @description `prompt_only`. */
+            /** @description `prompt_only` or `http`. */
             runtime: string;
             version?: string | null;
             /** @description Markdown. Empty in lists. */
@@ -1551,6 +2312,20 @@ export interface components {
             name: string;
             installed: boolean;
         };
+        /** @description One tool with one target, approved for one conversation. */
+        StandingApproval: {
+            id: string;
+            conversation_id: components["schemas"]["ConversationId"];
+            connector: string;
+            tool: string;
+            target: string;
+            /**
+             * Format: int32
+             * @description Beyond this many calls in an hour it asks again.
+             */
+            hourly_cap: number;
+            created_at: components["schemas"]["Timestamp"];
+        };
         Status: {
             /** @description `running`. */
             status: string;
@@ -1565,6 +2340,8 @@ export interface components {
             /** Format: int64 */
             unread_notifications: number;
             /** Format: int64 */
+            pending_approvals: number;
+            /** Format: int64 */
             uptime_secs: number;
             /** @description Null until the first run has chosen one. */
             default_model?: string | null;
@@ -1577,8 +2354,35 @@ export interface components {
          * @description A moment, written as RFC 3339 in UTC.
          */
         Timestamp: string;
+        ToolInfo: {
+            connector: string;
+            name: string;
+            description: string;
+            /** @description JSON Schema. */
+            args_schema: unknown;
+            /** @description Its usual effect; a call's own depends on its arguments. */
+            effect: components["schemas"]["Effect"];
+            requires_approval: boolean;
+            /** @description Empty when every conversation sees it. */
+            realms: string[];
+        };
+        ToolName: {
+            connector: string;
+            tool: string;
+        };
+        /** @description A page of the catalog; best first when there is a query. */
+        ToolPage: {
+            items: components["schemas"]["ToolInfo"][];
+            next_cursor?: string | null;
+            /** Format: int64 */
+            total: number;
+            /** @description Search also goes by meaning, because the `embeddings` model is installed. */
+            semantic: boolean;
+            /** @description Some tools are still being embedded. */
+            indexing: boolean;
+        };
         /** @enum {string} */
-        Topic: "agents" | "skills" | "conversations" | "settings" | "models" | "notifications" | "everything";
+        Topic: "agents" | "skills" | "conversations" | "settings" | "models" | "notifications" | "approvals" | "activity" | "tools" | "everything";
         Upload: {
             /** @description A file name, or a relative path inside a dropped folder. */
             path: string;
@@ -1604,6 +2408,16 @@ export interface components {
             field: string;
             message: string;
         };
+        WriteRules: {
+            enabled: boolean;
+            allowed_paths: string[];
+            blocked_paths: string[];
+            /**
+             * Format: int64
+             * @description Bytes.
+             */
+            max_file_size: number;
+        };
     };
     responses: never;
     parameters: never;
@@ -1613,6 +2427,101 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export interface operations {
+    list_activity: {
+        parameters: {
+            query?: {
+                /** @description Words that an entry must all hold. */
+                query?: string;
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_AuditEntry"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    export_activity: {
+        parameters: {
+            query?: {
+                /** @description Words that an entry must all hold. */
+                query?: string;
+                /** @description `jsonl` unless given. */
+                format?: components["schemas"]["AuditFormat"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Export"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    verify_activity: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditCheck"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     list_agents: {
         parameters: {
             query?: {
@@ -1925,6 +2834,102 @@ export interface operations {
             };
         };
     };
+    list_approvals: {
+        parameters: {
+            query?: {
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Approval"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    get_approval: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Approval"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    answer_approval: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApprovalAnswer"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     create_login_link: {
         parameters: {
             query?: never;
@@ -1963,6 +2968,38 @@ export interface operations {
         requestBody: {
             content: {
                 "application/json": components["schemas"]["Login"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    create_token: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewToken"];
             };
         };
         responses: {
@@ -2132,6 +3169,75 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Conversation"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    list_conversation_approvals: {
+        parameters: {
+            query?: {
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Approval"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    answer_in_conversation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApprovalAnswer"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
                 };
             };
             /** @description A failure. */
@@ -2337,6 +3443,113 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Conversation"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    call_tool_in_conversation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewCall"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    replay_in_conversation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                call_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Replay"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    list_conversation_tools: {
+        parameters: {
+            query?: {
+                /** @description What the tool should do. */
+                query?: string;
+                /** @description The same as `limit`. */
+                top_k?: number;
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ToolPage"];
                 };
             };
             /** @description A failure. */
@@ -3170,6 +4383,130 @@ export interface operations {
             };
         };
     };
+    get_security: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecurityState"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    save_security: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Security"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecurityState"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    allow_destructive: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ToolName"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecurityState"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    save_search_key: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SearchKey"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecurityState"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     get_settings: {
         parameters: {
             query?: never;
@@ -3294,6 +4631,38 @@ export interface operations {
             };
         };
     };
+    add_http_tool: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewHttpSkill"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Skill"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     get_skill: {
         parameters: {
             query?: never;
@@ -3384,6 +4753,66 @@ export interface operations {
             };
         };
     };
+    list_standing_approvals: {
+        parameters: {
+            query?: {
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_StandingApproval"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    revoke_standing_approval: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     status: {
         parameters: {
             query?: never;
@@ -3399,6 +4828,168 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Status"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    call_tool: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewCall"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    get_tool_call: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    cancel_tool_call: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    replay_tool_call: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Replay"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Call"];
+                };
+            };
+            /** @description A failure. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    list_tools: {
+        parameters: {
+            query?: {
+                /** @description What the tool should do. */
+                query?: string;
+                /** @description The same as `limit`. */
+                top_k?: number;
+                /** @description 50 unless given; at most 200. */
+                limit?: number;
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ToolPage"];
                 };
             };
             /** @description A failure. */

@@ -1,4 +1,4 @@
-import { Bell, Bot, MessageSquare, Settings } from "lucide-react";
+import { Bell, Bot, MessageSquare, Settings, ShieldCheck, Wrench } from "lucide-react";
 import { useState } from "react";
 import { navigate } from "wouter/use-browser-location";
 import { chatWith, useAgents } from "@/features/agents/queries";
@@ -18,6 +18,8 @@ const close = () => paletteOpen.set(false);
 
 const DESTINATIONS = [
   ...Object.values(PAGES),
+  { label: "Standing approvals", href: "/approvals/standing", icon: ShieldCheck },
+  { label: "Tool calls", href: "/activity/calls", icon: Wrench },
   { label: "Notifications", href: "/activity/notifications", icon: Bell },
   ...SETTINGS_TABS.map(({ label, href }) => ({ label: `Settings: ${label}`, href, icon: Settings })),
 ];

@@ -10,6 +10,8 @@ const AgentsPage = lazy(() => import("@/features/agents/AgentsPage"));
 const AgentPage = lazy(() => import("@/features/agents/AgentPage"));
 const SkillsPage = lazy(() => import("@/features/skills/SkillsPage"));
 const SkillPage = lazy(() => import("@/features/skills/SkillPage"));
+const ApprovalsPage = lazy(() => import("@/features/approvals/ApprovalsPage"));
+const ToolsPage = lazy(() => import("@/features/tools/ToolsPage"));
 const ActivityPage = lazy(() => import("@/features/activity/ActivityPage"));
 const SettingsPage = lazy(() => import("@/features/settings/SettingsPage"));
 
@@ -34,6 +36,8 @@ export function Routes() {
           <Route path="/agents/:name/:tab">{({ name, tab }) => <AgentPage name={name} tab={tab} />}</Route>
           <Route path="/skills">{() => <SkillsPage />}</Route>
           <Route path="/skills/:name/view">{({ name }) => <SkillPage name={name} />}</Route>
+          <Route path="/approvals/:tab?">{({ tab }) => <ApprovalsPage tab={tab} />}</Route>
+          <Route path="/tools/:step?">{({ step }) => <ToolsPage adding={step === "new"} />}</Route>
           <Route path="/activity/:tab?">{({ tab }) => <ActivityPage tab={tab} />}</Route>
           <Route path="/settings/:tab?">{({ tab }) => <SettingsPage tab={tab} />}</Route>
           <Redirect to="/chat" replace />

@@ -1,4 +1,5 @@
 import { CircleAlert, Power, Search } from "lucide-react";
+import { useSyncExternalStore } from "react";
 import { Link, useLocation } from "wouter";
 import { useStatus } from "@/api/status";
 import type { Status } from "@/api/types";
@@ -18,6 +19,16 @@ const ITEM =
   "relative flex h-8 shrink-0 items-center gap-[9px] rounded-md px-2 text-muted hover:bg-hover hover:text-text";
 const LABEL = "max-wide:sr-only";
 
+const wide = matchMedia("(min-width: 960px)");
+
+function onWidth(listener: () => void) {
+  wide.addEventListener("change", listener);
+  return () => wide.removeEventListener("change", listener);
+}
+
+/** Only while the label is hidden: in GTK a tooltip covers the next item and swallows its click. */
+const useTooltip = (label: string) => useSyncExternalStore(onWidth, () => (wide.matches ? undefined : label));
+
 export function Sidebar() {
   const status = useStatus().data;
   const unread = status?.unread_notifications ?? 0;
@@ -32,7 +43,7 @@ export function Sidebar() {
       </div>
       <button
         type="button"
-        title="Search"
+        title={useTooltip("Search")}
         className={`${ITEM} mb-2.5 border bg-raised px-[7px]!`}
         onClick={() => paletteOpen.set(true)}
       >
@@ -41,10 +52,18 @@ export function Sidebar() {
         <kbd className="ml-auto font-sans text-xs max-wide:hidden">{shortcutLabel("K")}</kbd>
       </button>
       <Item {...PAGES.chat} />
+      <Item {...PAGES.approvals} badge={status?.pending_approvals} badgeMeans="waiting" />
+      <div className="h-3 shrink-0" />
       <Item {...PAGES.agents} />
       <Item {...PAGES.skills} />
+      <Item {...PAGES.tools} />
       <div className="flex-1" />
-      <Item {...PAGES.activity} unread={unread} />
+      <Item
+        {...PAGES.activity}
+        to={unread > 0 ? "/activity/notifications" : undefined}
+        badge={unread}
+        badgeMeans="unread"
+      />
       <Item {...PAGES.settings} />
       {platform.app && <Quit quitNow={platform.app.quit} />}
       <Health status={status} />
@@ -52,21 +71,28 @@ export function Sidebar() {
   );
 }
 
-function Item({ label, href, icon: Icon, unread = 0 }: Destination & { unread?: number }) {
+interface ItemProps extends Destination {
+  /** Where a click leads, when that is a tab of the page. */
+  to?: string;
+  badge?: number;
+  badgeMeans?: string;
+}
+
+function Item({ label, href, icon: Icon, to = href, badge = 0, badgeMeans }: ItemProps) {
   const [path] = useLocation();
   return (
     <Link
-      href={unread > 0 ? `${href}/notifications` : href}
-      title={label}
+      href={to}
+      title={useTooltip(label)}
       aria-current={path.startsWith(href) ? "page" : undefined}
       className={`${ITEM} aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent`}
     >
       <Icon />
       <span className={LABEL}>{label}</span>
-      {unread > 0 && (
+      {badge > 0 && (
         <span className="ml-auto min-w-4 rounded-full bg-accent px-1 text-center text-xs font-medium text-on-accent max-wide:absolute max-wide:-top-0.5 max-wide:-right-1">
-          {Math.min(unread, 99)}
-          <span className="sr-only"> unread</span>
+          {Math.min(badge, 99)}
+          <span className="sr-only"> {badgeMeans}</span>
         </span>
       )}
     </Link>
@@ -76,7 +102,7 @@ function Item({ label, href, icon: Icon, unread = 0 }: Destination & { unread?: 
 function Quit({ quitNow }: { quitNow: () => Promise<void> }) {
   return (
     <>
-      <button type="button" title="Quit" className={ITEM} onClick={() => attempt(quit())}>
+      <button type="button" title={useTooltip("Quit")} className={ITEM} onClick={() => attempt(quit())}>
         <Power />
         <span className={LABEL}>Quit</span>
       </button>
@@ -104,7 +130,7 @@ function healthOf(status: Status | undefined, lost: boolean): [Tone, string] {
 function Health({ status }: { status: Status | undefined }) {
   const [tone, text] = healthOf(status, useStore(kernelLost));
   return (
-    <p title={text} className="flex h-8 shrink-0 items-center gap-[13px] pl-3 text-sm text-muted">
+    <p title={useTooltip(text)} className="flex h-8 shrink-0 items-center gap-[13px] pl-3 text-sm text-muted">
       {tone === "bad" ? <CircleAlert className="-mx-[4.5px] text-bad" /> : <Dot tone={tone} />}
       <span className={LABEL}>{text}</span>
     </p>

@@ -9,6 +9,7 @@ import {
   ScrollText,
   Settings,
   SquarePen,
+  Wrench,
 } from "lucide-react";
 import { navigate } from "wouter/use-browser-location";
 import { api, body } from "@/api/client";
@@ -45,6 +46,7 @@ export const COMMANDS: Command[] = [
   { label: "Import an agent", icon: FileUp, run: () => pickImport("agent") },
   { label: "Import a skill", icon: FileUp, run: () => pickImport("skill") },
   { label: "Import a folder", icon: FolderUp, run: () => pickImport("folder") },
+  { label: "Add HTTP tool", icon: Wrench, run: () => navigate("/tools/new") },
   { label: "Open settings", icon: Settings, key: ",", run: () => navigate("/settings") },
   ...(app
     ? [

@@ -16,15 +16,21 @@ function keysOf(topic: Topic, id?: string | null): QueryKey[] {
     case "agents":
       return [["agents"], ["status"], ["skills"], ["import"]];
     case "skills":
-      return [["skills"], ["agents"], ["import"]];
+      return [["skills"], ["agents"], ["import"], ["tools"]];
     case "conversations":
       return [["conversations"], ["runs"], id ? ["conversation", id] : ["conversation"]];
     case "settings":
       return [["settings"], ["providers"], ["offered"], ["status"], ["agents"], ["import"]];
     case "models":
-      return [["models"], ["offered", "local"], ["status"]];
+      return [["models"], ["offered", "local"], ["status"], ["tools"]];
     case "notifications":
       return [["notifications"], ["status"]];
+    case "approvals":
+      return [["approvals"], ["status"]];
+    case "activity":
+      return [["activity"]];
+    case "tools":
+      return [["tools"], ["security"]];
     case "everything":
       return [[]];
   }
@@ -62,6 +68,7 @@ function handle(event: AppEvent) {
     queries.setQueryData<LocalModel[]>(["models"], (models) =>
       models?.map((model) => (model.name === event.model.name ? event.model : model)),
     );
+    queries.setQueryData<LocalModel>(["models", event.model.name], (held) => held && event.model);
     if (event.model.state !== "downloading") changed("models");
   }
 }

@@ -42,7 +42,7 @@ export interface ShellState {
 
 /** What only the installed app can do. */
 export interface NativeApp {
-  pickPath(what: "model" | "certificate"): Promise<string | null>;
+  pickPath(what: "model" | "certificate" | "workspace"): Promise<string | null>;
   /** Applies the saved shortcuts first. */
   shell(): Promise<ShellState>;
   autostart(): Promise<boolean>;

@@ -22,8 +22,14 @@ export const State = ({ tone, children }: { tone: Tone; children: ReactNode }) =
   </span>
 );
 
-export const Badge = ({ children }: { children: ReactNode }) => (
-  <span className="shrink-0 rounded border bg-wash px-1.5 text-xs font-medium whitespace-nowrap text-muted">
+const BADGES = {
+  idle: "bg-wash text-muted",
+  warn: "border-warn/35 bg-warn-soft text-warn",
+  bad: "border-bad/35 bg-bad-soft text-bad",
+};
+
+export const Badge = ({ tone = "idle", children }: { tone?: keyof typeof BADGES; children: ReactNode }) => (
+  <span className={`shrink-0 rounded border px-1.5 text-xs font-medium whitespace-nowrap ${BADGES[tone]}`}>
     {children}
   </span>
 );

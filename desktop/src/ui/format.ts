@@ -29,6 +29,14 @@ export function duration(ms: number) {
   return seconds < 60 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
+/** A length of time, to its largest unit. */
+export function span(ms: number) {
+  if (ms < 60_000) return "under a minute";
+  const minutes = Math.round(ms / 60_000);
+  if (minutes < 60) return `${minutes} min`;
+  return minutes < 48 * 60 ? `${Math.round(minutes / 60)} h` : count(Math.round(minutes / 1440), "day");
+}
+
 export const timeOfDay = (at: string) => clock.format(new Date(at));
 
 export function day(at: string, now = new Date()) {

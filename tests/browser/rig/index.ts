@@ -85,6 +85,8 @@ export const button = (page: Pick<Page, "getByRole">, name: string) =>
   page.getByRole("button", { name, exact: true });
 export const answers = (page: Page) => page.locator("[data-role=assistant]");
 export const questions = (page: Page) => page.locator("[data-role=user]");
+export const toolCard = (page: Page, tool: string) => page.locator(`[data-tool=${tool}]`);
+export const approvalCard = (page: Page) => page.locator("[data-approval]");
 
 export const goTo = (page: Page, name: string) =>
   page.getByRole("navigation", { name: "Main" }).getByRole("link", { name }).click();

@@ -78,6 +78,11 @@ export async function startModel() {
     requests,
     next,
     willSay: (text: string) => void next().then((reply) => reply.end(text)),
+    willCall: (name: string, args: object) =>
+      void next().then((reply) => {
+        reply.call(name, args);
+        reply.end();
+      }),
     lastPrompt: () => JSON.stringify(requests.at(-1)?.messages),
   };
 }

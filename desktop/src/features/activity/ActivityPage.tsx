@@ -1,17 +1,24 @@
 import { PageBody, PageHeader, Tabs } from "@/ui/Page";
 import { Notifications } from "./Notifications";
 import { Runs } from "./Runs";
+import { ToolCalls } from "./ToolCalls";
 
-const RUNS = { label: "Runs", href: "/activity" };
-const NOTIFICATIONS = { label: "Notifications", href: "/activity/notifications" };
+const RUNS = { label: "Runs", href: "/activity", Pane: Runs };
+const TABS = [
+  RUNS,
+  { label: "Tool calls", href: "/activity/calls", Pane: ToolCalls },
+  { label: "Notifications", href: "/activity/notifications", Pane: Notifications },
+];
 
 export default function ActivityPage({ tab }: { tab?: string }) {
-  const current = tab === "notifications" ? NOTIFICATIONS : RUNS;
+  const { href, Pane } = TABS.find((one) => one.href === `/activity/${tab}`) ?? RUNS;
   return (
     <>
       <PageHeader title="Activity" />
-      <Tabs label="Kinds of activity" current={current.href} tabs={[RUNS, NOTIFICATIONS]} />
-      <PageBody>{current === RUNS ? <Runs /> : <Notifications />}</PageBody>
+      <Tabs label="Kinds of activity" current={href} tabs={TABS} />
+      <PageBody>
+        <Pane />
+      </PageBody>
     </>
   );
 }

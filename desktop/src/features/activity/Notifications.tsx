@@ -1,5 +1,5 @@
 import { useInfiniteQuery } from "@tanstack/react-query";
-import { Bell, CircleAlert, CirclePlay, Download, TriangleAlert } from "lucide-react";
+import { Bell, CircleAlert, CirclePlay, Download, ShieldAlert, TriangleAlert } from "lucide-react";
 import { useEffect, useState } from "react";
 import { navigate } from "wouter/use-browser-location";
 import { api, body } from "@/api/client";
@@ -17,6 +17,7 @@ const KINDS = {
   agent_crashed: { Icon: CircleAlert, ink: "text-bad" },
   health_check_failed: { Icon: TriangleAlert, ink: "text-warn" },
   agent_started: { Icon: CirclePlay, ink: "text-good" },
+  approval_needed: { Icon: ShieldAlert, ink: "text-warn" },
   update: { Icon: Download, ink: "text-accent" },
 };
 
@@ -39,7 +40,8 @@ export function Notifications() {
       {(items) =>
         items.length === 0 ? (
           <Empty icon={Bell} title="No notifications">
-            When an agent crashes or stops responding, you are told at once and the cause is kept here.
+            When an agent needs approval, crashes or stops responding, you are told at once and the cause is
+            kept here.
           </Empty>
         ) : (
           <>
@@ -88,6 +90,7 @@ function Entry({ notification }: { notification: Notification }) {
       </div>
       <span className="shrink-0 text-sm text-muted tabular-nums">{moment(notification.created_at)}</span>
       {conversation_id && <Button onClick={() => navigate(`/chat/${conversation_id}`)}>Open run</Button>}
+      {kind === "approval_needed" && <Button onClick={() => navigate("/approvals")}>See approvals</Button>}
       {kind === "update" && <Button onClick={() => navigate("/settings/updates")}>See update</Button>}
     </div>
   );

@@ -24,7 +24,15 @@ const STATES: Record<RunStatus, [Tone, string]> = {
   cancelled: ["idle", "Stopped"],
   interrupted: ["warn", "Interrupted"],
 };
-const FILTERS: RunStatus[] = ["running", "pending", "succeeded", "failed", "cancelled", "interrupted"];
+const FILTERS: RunStatus[] = [
+  "running",
+  "pending",
+  "waiting_approval",
+  "succeeded",
+  "failed",
+  "cancelled",
+  "interrupted",
+];
 
 export function Runs() {
   const [status, setStatus] = useState<RunStatus>();
@@ -91,7 +99,7 @@ function RunRow({ run }: { run: Run }) {
   const used = run.usage.input_tokens + run.usage.output_tokens;
   return (
     <div className="flex items-center gap-4 px-4 py-2.5">
-      <span className="w-24 shrink-0">
+      <span className="w-28 shrink-0">
         <State tone={tone}>{word}</State>
       </span>
       <div className="min-w-0 flex-1">

@@ -4,6 +4,7 @@ import { refresh } from "@/api/cache";
 import type { Agent, AgentDraft } from "@/api/types";
 import { FallbackModels, ModelPicker } from "@/features/models/ModelPicker";
 import { SkillChips } from "@/features/skills/SkillChips";
+import { CatalogChips } from "@/features/tools/CatalogChips";
 import { Field, TextField } from "@/ui/Field";
 import { onSubmit } from "@/ui/form";
 import { Notice, Warnings } from "@/ui/Notice";
@@ -21,6 +22,7 @@ const valuesOf = (agent?: Agent) => ({
   model: agent?.model ?? null,
   fallback_models: agent?.fallback_models ?? [],
   skills: agent?.skills ?? [],
+  tools: agent?.tools ?? [],
   temperature: String(agent?.temperature ?? ""),
   max_tokens: String(agent?.max_tokens ?? ""),
   tokens_per_hour: String(agent?.budget.tokens_per_hour ?? ""),
@@ -66,14 +68,17 @@ export function AgentForm({ agent }: { agent?: Agent }) {
       if (!agent) navigate("/agents");
     },
   });
-  const bind = (key: Exclude<keyof Values, "model" | "fallback_models" | "skills">) => ({
+  const bind = (key: Exclude<keyof Values, "model" | "fallback_models" | "skills" | "tools">) => ({
     value: values[key],
     onChange: (event: { target: { value: string } }) => edit({ [key]: event.target.value }),
   });
   const limit = { type: "number", min: 0, step: "any", placeholder: "No limit" };
 
   return (
-    <form className="flex min-h-0 flex-1 flex-col" onSubmit={onSubmit(() => save.mutate(draftOf(values)))}>
+    <form
+      className="flex min-h-0 flex-1 flex-col"
+      onSubmit={onSubmit(() => save.mutate({ ...draftOf(values), tools: edits?.tools }))}
+    >
       <PageBody narrow>
         {agent?.file_error && <Notice tone="warn">{agent.file_error}</Notice>}
         {!!agent?.warnings.length && (
@@ -136,6 +141,16 @@ export function AgentForm({ agent }: { agent?: Agent }) {
             onChange={(fallback_models) => edit({ fallback_models })}
           />
         </Section>
+        <Section
+          title="Tools"
+          hint={
+            values.tools.length > 0
+              ? "It may use only these. With none chosen, it may use all."
+              : "None is chosen, so it may use all of them. Writes still ask."
+          }
+        >
+          <CatalogChips noun="tool" names={values.tools} onChange={(tools) => edit({ tools })} />
+        </Section>
         <Section title="Skills" hint="Sent with each of its requests.">
           <SkillChips names={values.skills} onChange={(skills) => edit({ skills })} />
         </Section>
@@ -147,17 +162,6 @@ export function AgentForm({ agent }: { agent?: Agent }) {
             <TextField label="Dollars in 30 days" {...limit} {...bind("usd_per_month")} />
           </div>
         </Section>
-        {!!agent?.tools.length && (
-          <Section title="Declared tools" hint="As its file lists them.">
-            <p className="flex flex-wrap gap-1.5">
-              {agent.tools.map((tool) => (
-                <code key={tool} className="chip">
-                  {tool}
-                </code>
-              ))}
-            </p>
-          </Section>
-        )}
       </PageBody>
       <SaveBar
         action={agent ? "Save" : "Create and start"}

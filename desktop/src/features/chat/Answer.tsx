@@ -52,7 +52,10 @@ export const Answer = memo(function Answer({
   const { parts, warnings } =
     live && (live.wasReset || sizeOf(live.parts) >= sizeOf(message.parts)) ? live : message;
   const growing = unfinished && !live?.end;
-  const status = live?.end?.status ?? (unfinished && parts.length > 0 ? "running" : message.status);
+  const calls = parts.filter((part) => part.type === "tool_call");
+  const going = calls.some(({ approval }) => approval) ? "waiting_approval" : "running";
+  const status = live?.end?.status ?? (unfinished && parts.length > 0 ? going : message.status);
+  const modelsTurn = parts.at(-1) === calls.at(-1) && calls.every(({ result }) => result != null);
   const retry = useMutation({ mutationFn: retryRun, onSuccess: onRetry, onError: toastError });
   const again = run_id && !busy ? () => retry.isPending || retry.mutate(run_id) : undefined;
   const broke = !!error || message.status === "interrupted";
@@ -62,7 +65,7 @@ export const Answer = memo(function Answer({
     <div
       data-role="assistant"
       data-status={status}
-      aria-busy={growing}
+      aria-busy={growing && going === "running"}
       className="group flex flex-col gap-2.5 pb-3"
     >
       {message.compacted && (
@@ -102,7 +105,7 @@ export const Answer = memo(function Answer({
             </Button>
           </>
         ) : unfinished ? (
-          growing && <Waiting waiting={live?.waiting} started={parts.length > 0} />
+          growing && <Waiting waiting={live?.waiting} started={!modelsTurn} />
         ) : (
           <>
             {ending && <span className="mr-2 shrink-0">{ending}</span>}
@@ -136,7 +139,7 @@ const PartView = memo(function PartView({
   growing: boolean;
 }) {
   if (part.type === "text") return <Markdown text={part.text} growing={growing} />;
-  if (part.type === "tool_call") return <ToolCard call={part} running={running} />;
+  if (part.type === "tool_call") return <ToolCard part={part} running={running} />;
   const took = part.duration_ms;
   return (
     <Fold

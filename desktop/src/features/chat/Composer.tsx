@@ -23,14 +23,17 @@ import { Options } from "@/ui/Options";
 import { useStore } from "@/ui/store";
 import { attempt, toast } from "@/ui/toast";
 import { attachTarget, type Draft } from "./drafts";
+import { type Reach, ReachButton } from "./Reach";
 import { useSkillCompletion } from "./skillCompletion";
 
 interface Props {
   draft: Draft;
   agent: string;
   model: string | null;
+  reach: Reach;
   onAgent: (agent: string) => void;
   onModel: (model: string | null) => void;
+  onReach: (reach: Reach) => Promise<void> | void;
   onSend: (message: NewMessage) => Promise<void>;
   /** Given while an answer is being written. */
   onStop?: () => void;
@@ -66,7 +69,7 @@ function useDraftBox(draft: Draft) {
   return ref;
 }
 
-export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop }: Props) {
+export function Composer({ draft, agent, model, reach, onAgent, onModel, onReach, onSend, onStop }: Props) {
   const box = useDraftBox(draft);
   const hasText = useSyncExternalStore(draft.text.subscribe, () => /\S/.test(draft.text.get()));
   const attachments = useStore(draft.attachments);
@@ -183,7 +186,8 @@ export function Composer({ draft, agent, model, onAgent, onModel, onSend, onStop
             none={chosen?.model && chosen.model_ready ? "Agent’s model" : "Default model"}
             onChange={onModel}
           />
-          <div className="flex-1" />
+          <ReachButton reach={reach} onChange={onReach} />
+          <div className="-ml-2 flex-1" />
           {onStop && (
             <Button icon={Square} onClick={onStop}>
               Stop

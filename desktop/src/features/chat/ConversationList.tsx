@@ -70,7 +70,9 @@ function Entry({ conversation, current }: { conversation: Conversation; current:
       <div className="truncate font-medium">{titleOf(conversation)}</div>
       <div className="truncate text-sm text-muted">
         {agent} ·{" "}
-        {isUnfinished(status) ? (
+        {status === "waiting_approval" ? (
+          <span className="text-warn">needs approval</span>
+        ) : isUnfinished(status) ? (
           <span className="text-accent">working</span>
         ) : status === "failed" ? (
           <span className="text-bad">failed</span>

@@ -53,6 +53,10 @@ export function ConversationView({ id }: { id: string }) {
   const runId = messages?.find(({ status }) => isUnfinished(status))?.run_id;
   useFollowRun(runId);
   useAnnounceAnswers(messages);
+  const asking = head.data?.status === "waiting_approval";
+  useEffect(() => {
+    if (asking) announce("A tool call needs your approval.");
+  }, [asking]);
 
   if (hasCode(head.error, "not_found")) {
     return (
@@ -102,6 +106,10 @@ export function ConversationView({ id }: { id: string }) {
           model={conversation.model ?? null}
           onAgent={(agent) => attempt(changeConversation(id, { agent }))}
           onModel={(model) => attempt(changeConversation(id, { model: model ?? "" }))}
+          reach={conversation}
+          onReach={({ workspace, realm, enabled_source_ids }) =>
+            changeConversation(id, { workspace: workspace ?? "", realm: realm ?? "", enabled_source_ids })
+          }
           onSend={(message) => {
             list.current?.toEnd();
             return sendMessage(id, message);

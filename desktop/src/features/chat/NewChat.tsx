@@ -10,6 +10,7 @@ import { Empty, Loaded } from "@/ui/states";
 import { Composer } from "./Composer";
 import { draftFor } from "./drafts";
 import { sendMessage, startConversation } from "./queries";
+import type { Reach } from "./Reach";
 
 const SAMPLES = [
   "Why would a pod be in CrashLoopBackOff?",
@@ -19,6 +20,7 @@ const SAMPLES = [
 export function NewChat() {
   const [params, setParams] = useSearchParams();
   const [model, setModel] = useState<string | null>(null);
+  const [reach, setReach] = useState<Reach>({});
   const agents = useAgents();
   const started = useRef<Promise<string>>(undefined);
   const usual = agents.data?.find(({ name }) => name === "assistant") ?? agents.data?.[0];
@@ -27,7 +29,7 @@ export function NewChat() {
   async function send(message: NewMessage) {
     // A second Enter can come before the conversation exists.
     if (started.current) return sendMessage(await started.current, message);
-    started.current = startConversation(agent, model, message);
+    started.current = startConversation({ agent, model, ...reach }, message);
     try {
       const id = await started.current;
       if (location.pathname !== "/chat") return;
@@ -68,6 +70,8 @@ export function NewChat() {
         model={model}
         onAgent={(name) => setParams({ agent: name }, { replace: true })}
         onModel={setModel}
+        reach={reach}
+        onReach={setReach}
         onSend={send}
       />
     </>

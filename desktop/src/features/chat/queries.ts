@@ -77,11 +77,15 @@ export async function sendMessage(id: string, message: NewMessage) {
 }
 
 /** Resolves to the new conversation's id. */
-export async function startConversation(agent: string, model: string | null, message: NewMessage) {
-  const created = await body(api.POST("/api/v1/chat/conversations", { body: { agent, model } }));
+export async function startConversation(
+  { enabled_source_ids, ...start }: Omit<ConversationChange, "title">,
+  message: NewMessage,
+) {
+  const created = await body(api.POST("/api/v1/chat/conversations", { body: start }));
   const { id } = created;
   queries.setQueryData(conversationQuery(id).queryKey, created);
   try {
+    if (enabled_source_ids) await changeConversation(id, { enabled_source_ids });
     await sendMessage(id, message);
   } catch (error) {
     await api.DELETE("/api/v1/chat/conversations/{id}", byId(id)).catch(reportError);

@@ -53,7 +53,11 @@ export function useStickToEnd(ref: RefObject<HTMLElement | null>) {
       options,
     );
     // A resize observer would hear of the list's new height a frame late, and the text would jitter.
-    const grown = new MutationObserver(follow);
+    const grown = new MutationObserver(() => {
+      // A card that folds can leave nothing to scroll, and so no scroll event to tell of the end.
+      if (!last.current.stuck && scroller.scrollHeight <= scroller.clientHeight) toEnd();
+      else follow();
+    });
     grown.observe(scroller.firstElementChild!, { attributeFilter: ["style"] });
     const resized = new ResizeObserver(follow);
     resized.observe(scroller);
@@ -63,7 +67,7 @@ export function useStickToEnd(ref: RefObject<HTMLElement | null>) {
       grown.disconnect();
       resized.disconnect();
     };
-  }, [ref, follow]);
+  }, [ref, follow, toEnd]);
 
   return { away, toEnd };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { RunEvent } from "@/api/types";
+import type { Approval, Call, RunEvent } from "@/api/types";
 import { EMPTY, fold, hear } from "./transcript";
 
 const text = (delta: string): RunEvent => ({ type: "content_delta", delta });
@@ -19,6 +19,25 @@ test("thinking, a tool call and text fold into parts in order", () => {
     { type: "thinking", text: "Hmm", duration_ms: 7 },
     { type: "tool_call", id: "c", name: "look", args: { at: 1 }, result: "seen", is_error: false },
     { type: "text", text: "Done" },
+  ]);
+});
+
+test("a call holds its approval until it runs or is denied", () => {
+  const [approval, call] = [{ id: "a" } as Approval, { tool_call_id: "g" } as Call];
+  const events: RunEvent[] = [
+    { type: "tool_call_start", tool_call_id: "c", name: "write" },
+    { type: "approval_required", tool_call_id: "c", approval_id: "a", tool: "write", args: {}, approval },
+  ];
+  const asking = events.reduce(fold, EMPTY);
+  const part = { type: "tool_call", id: "c", name: "write", args: null, is_error: false };
+  expect([
+    asking.parts,
+    fold(asking, { type: "tool_running", tool_call_id: "c", call }).parts,
+    fold(asking, { type: "tool_result", tool_call_id: "c", result: "No", is_error: true, call }).parts,
+  ]).toEqual([
+    [{ ...part, approval }],
+    [{ ...part, call }],
+    [{ ...part, call, result: "No", is_error: true }],
   ]);
 });
 

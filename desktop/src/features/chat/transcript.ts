@@ -40,8 +40,14 @@ function foldParts(parts: Part[], event: RunEvent): Part[] {
       ];
     case "tool_call_end":
       return changeCall(event.tool_call_id, { args: event.args });
-    case "tool_result":
-      return changeCall(event.tool_call_id, { result: event.result, is_error: event.is_error });
+    case "approval_required":
+      return changeCall(event.tool_call_id, { approval: event.approval });
+    case "tool_running":
+      return changeCall(event.tool_call_id, { call: event.call, approval: undefined });
+    case "tool_result": {
+      const { result, is_error, call } = event;
+      return changeCall(event.tool_call_id, { result, is_error, call, approval: undefined });
+    }
     case "content_reset":
       return parts.slice(0, event.keep_parts);
     default:

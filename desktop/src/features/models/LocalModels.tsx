@@ -9,6 +9,7 @@ import { Confirm } from "@/ui/Confirm";
 import { onSubmit } from "@/ui/form";
 import { bytes } from "@/ui/format";
 import { Failure } from "@/ui/Notice";
+import { Progress } from "@/ui/Progress";
 import { Row } from "@/ui/Row";
 import { Badge, State } from "@/ui/State";
 import { Loaded } from "@/ui/states";
@@ -39,7 +40,6 @@ function ModelRow({ model }: { model: LocalModel }) {
   const step = STEPS[state];
   const work = useMutation({ mutationFn: () => step.run(name) });
   const partial = state === "downloading" || state === "paused";
-  const percent = Math.floor((100 * downloaded_bytes) / (size_bytes || 1));
   return (
     <div data-model={name}>
       <Row
@@ -53,14 +53,7 @@ function ModelRow({ model }: { model: LocalModel }) {
         below={
           <>
             {partial && (
-              <div
-                role="progressbar"
-                aria-label={`Download of ${label}`}
-                aria-valuenow={percent}
-                className="h-1 rounded-full bg-hover"
-              >
-                <div className="h-full rounded-full bg-accent" style={{ width: `${percent}%` }} />
-              </div>
+              <Progress label={`Download of ${label}`} done={downloaded_bytes} total={size_bytes} />
             )}
             <Failure error={work.error ?? (state === "downloading" ? null : model.error)} />
           </>

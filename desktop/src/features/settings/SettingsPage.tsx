@@ -1,5 +1,6 @@
 import type { ComponentType } from "react";
 import type { Settings } from "@/api/types";
+import { SecurityPane } from "@/features/security/SecurityPane";
 import { PageBody, PageHeader, Tabs } from "@/ui/Page";
 import { Loaded } from "@/ui/states";
 import { General } from "./General";
@@ -12,6 +13,7 @@ import { Updates } from "./Updates";
 
 const PANES = new Map<string | undefined, ComponentType<{ settings: Settings }>>([
   ["general", General],
+  ["security", SecurityPane],
   ["network", Network],
   ["shortcuts", Shortcuts],
   ["updates", Updates],

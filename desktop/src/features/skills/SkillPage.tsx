@@ -57,6 +57,15 @@ function Details({ skill }: { skill: Skill }) {
               </Link>
             ))}
           </Fact>
+          {skill.tools.length > 0 && (
+            <Fact name="Tools">
+              {skill.tools.map((tool) => (
+                <code key={tool} className="chip mr-1.5">
+                  {tool}
+                </code>
+              ))}
+            </Fact>
+          )}
           <Fact name="Size">{bytes(skill.size_bytes)}</Fact>
           {skill.warnings.length > 0 && (
             <Fact name="Not honoured">
@@ -65,9 +74,11 @@ function Details({ skill }: { skill: Skill }) {
           )}
         </Facts>
       </div>
-      <article aria-label="Instructions" tabIndex={0} className="text-lg outline-offset-8">
-        <Markdown text={skill.instructions} />
-      </article>
+      {skill.instructions && (
+        <article aria-label="Instructions" tabIndex={0} className="text-lg outline-offset-8">
+          <Markdown text={skill.instructions} />
+        </article>
+      )}
     </>
   );
 }

@@ -1,0 +1,133 @@
+import { useMutation } from "@tanstack/react-query";
+import { ShieldAlert, TriangleAlert } from "lucide-react";
+import { type MouseEvent, useId, useRef, useState } from "react";
+import { flushSync } from "react-dom";
+import { Link } from "wouter";
+import type { Approval, ApprovalAnswer, Call } from "@/api/types";
+import { EffectBadge } from "@/features/calls/EffectBadge";
+import { toolLabel, whoCalled } from "@/features/calls/names";
+import { Button } from "@/ui/Button";
+import { useNow } from "@/ui/clock";
+import { Exact } from "@/ui/data/Exact";
+import { span } from "@/ui/format";
+import { isCancel } from "@/ui/keys";
+import { Failure } from "@/ui/Notice";
+import { DenyForm, EditForm } from "./forms";
+import { Preview } from "./Preview";
+import { answerApproval } from "./queries";
+
+interface Props {
+  approval: Approval;
+  /** Outside its conversation, the card leads there. */
+  linked?: boolean;
+  onAnswered?: (call: Call) => void;
+}
+
+const WISHES = {
+  read: "wants to look something up",
+  write: "wants to change something",
+  destructive: "wants to do something destructive",
+};
+
+const titleOf = (approval: Approval) =>
+  !approval.agent && approval.caller === "owner"
+    ? "This call needs your approval"
+    : `${whoCalled(approval)} ${WISHES[approval.effect]}`;
+
+export function ApprovalCard({ approval, linked, onAnswered }: Props) {
+  const { id, effect, notes, standing, conversation_id } = approval;
+  const [step, setStep] = useState<"edit" | "deny">();
+  const card = useRef<HTMLDivElement>(null);
+  const covers = useId();
+  const now = useNow();
+  const answer = useMutation({
+    mutationFn: (given: ApprovalAnswer) => answerApproval(id, given),
+    onSuccess: (call) => onAnswered?.(call),
+  });
+  const busy = answer.isPending || answer.isSuccess;
+  const onAnswer = (given: ApprovalAnswer) => busy || answer.mutate(given);
+  // The second half of a double click may land on the next card, which has moved up unread.
+  const approve = (remember: boolean) => (event: MouseEvent) =>
+    event.detail > 1 || onAnswer({ approved: true, remember });
+  function onBack() {
+    flushSync(() => setStep(undefined));
+    if (answer.isError) answer.reset();
+    card.current?.querySelector<HTMLElement>(`[name=${step}]`)?.focus();
+  }
+
+  return (
+    <div
+      ref={card}
+      role="group"
+      aria-label={`Approval of ${toolLabel(approval)}`}
+      data-approval={id}
+      className="flex shrink-0 flex-col gap-2.5 rounded-lg border border-warn/35 bg-warn-soft px-3 pt-2 pb-2.5 text-base"
+      onKeyDown={(event) => {
+        if (!step || !isCancel(event.nativeEvent)) return;
+        event.preventDefault();
+        onBack();
+      }}
+    >
+      <div className="-mb-1 flex items-center gap-2">
+        <ShieldAlert className="text-warn" />
+        <p className="min-w-0 flex-1 wrap-anywhere">
+          <span className="mr-1 font-semibold">{titleOf(approval)}</span>{" "}
+          <code className="text-sm text-muted">
+            <Exact text={toolLabel(approval)} />
+          </code>
+        </p>
+        <EffectBadge effect={effect} />
+      </div>
+      {step !== "edit" && <Preview approval={approval} />}
+      {notes.map((note) => (
+        <p key={note} className="flex gap-2 wrap-anywhere">
+          <TriangleAlert className="mt-0.5 text-warn" />
+          {note}
+        </p>
+      ))}
+      {step === "edit" && <EditForm approval={approval} busy={busy} onAnswer={onAnswer} onBack={onBack} />}
+      {step === "deny" && <DenyForm busy={busy} onAnswer={onAnswer} onBack={onBack} />}
+      {!step && (
+        <div className="flex flex-wrap gap-2">
+          <Button look="primary" busy={busy} onClick={approve(false)}>
+            Approve
+          </Button>
+          {standing && (
+            <Button busy={busy} aria-describedby={covers} onClick={approve(true)}>
+              Approve for this conversation
+            </Button>
+          )}
+          <Button name="edit" busy={busy} onClick={() => setStep("edit")}>
+            Edit
+          </Button>
+          <Button name="deny" busy={busy} className="ml-auto" onClick={() => setStep("deny")}>
+            Deny
+          </Button>
+        </div>
+      )}
+      <Failure error={answer.error} />
+      <div className="-mt-0.5 flex flex-wrap justify-between gap-x-4 text-sm text-muted">
+        {standing && !step && (
+          <p id={covers} className="min-w-0 wrap-anywhere">
+            Approving for this conversation covers{" "}
+            <code className="text-text">
+              <Exact text={standing} />
+            </code>
+          </p>
+        )}
+        <p>
+          Waiting {span(now - Date.parse(approval.created_at))} · expires in{" "}
+          {span(Date.parse(approval.expires_at) - now)}
+          {linked && conversation_id && (
+            <>
+              {" · "}
+              <Link href={`/chat/${conversation_id}`} className="link">
+                Open the conversation
+              </Link>
+            </>
+          )}
+        </p>
+      </div>
+    </div>
+  );
+}

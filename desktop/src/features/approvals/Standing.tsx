@@ -1,0 +1,66 @@
+import { useQuery } from "@tanstack/react-query";
+import { ShieldCheck } from "lucide-react";
+import { Link } from "wouter";
+import type { StandingApproval } from "@/api/types";
+import { toolLabel } from "@/features/calls/names";
+import { conversationQuery, titleOf } from "@/features/chat/queries";
+import { Button } from "@/ui/Button";
+import { Exact } from "@/ui/data/Exact";
+import { count, moment } from "@/ui/format";
+import { LongList } from "@/ui/LongList";
+import { Row } from "@/ui/Row";
+import { Empty, Loaded } from "@/ui/states";
+import { attempt, toast } from "@/ui/toast";
+import { revokeStanding, useStandingApprovals } from "./queries";
+
+export function Standing() {
+  return (
+    <Loaded query={useStandingApprovals()}>
+      {(items) =>
+        items.length === 0 ? (
+          <Empty icon={ShieldCheck} title="No standing approvals">
+            “Approve for this conversation” lets one tool act on one target without asking again. Each is
+            listed here, where you can revoke it.
+          </Empty>
+        ) : (
+          <LongList label="Standing approvals" items={items} className="card">
+            {(item, index) => (
+              <div key={item.id} className={index > 0 ? "border-t" : ""}>
+                <Entry standing={item} />
+              </div>
+            )}
+          </LongList>
+        )
+      }
+    </Loaded>
+  );
+}
+
+function Entry({ standing }: { standing: StandingApproval }) {
+  const { id, target, conversation_id, hourly_cap, created_at } = standing;
+  const conversation = useQuery(conversationQuery(conversation_id)).data;
+  const revoke = () => revokeStanding(id).then(() => toast(`${toolLabel(standing)} will ask again`));
+  return (
+    <Row
+      title={
+        <span className="min-w-0 wrap-anywhere">
+          {toolLabel(standing)}{" "}
+          <code className="ml-1 text-sm font-normal">
+            <Exact text={target} />
+          </code>
+        </span>
+      }
+      hint={
+        <>
+          In{" "}
+          <Link href={`/chat/${conversation_id}`} className="link">
+            {conversation ? titleOf(conversation) : "its conversation"}
+          </Link>{" "}
+          · up to {count(hourly_cap, "call")} an hour · since {moment(created_at)}
+        </>
+      }
+    >
+      <Button onClick={() => attempt(revoke())}>Revoke</Button>
+    </Row>
+  );
+}

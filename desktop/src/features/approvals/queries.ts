@@ -1,0 +1,38 @@
+import { queryOptions, useQuery } from "@tanstack/react-query";
+import { refresh } from "@/api/cache";
+import { api, body, byId } from "@/api/client";
+import { allPages } from "@/api/paging";
+import type { ApprovalAnswer } from "@/api/types";
+
+export const useApprovals = () =>
+  useQuery({
+    queryKey: ["approvals", "pending"],
+    queryFn: () => allPages((query) => api.GET("/api/v1/approvals", { params: { query } })),
+  });
+
+export const approvalQuery = (id: string) =>
+  queryOptions({
+    queryKey: ["approval", id],
+    queryFn: () => body(api.GET("/api/v1/approvals/{id}", byId(id))),
+    staleTime: "static",
+  });
+
+export async function answerApproval(id: string, answer: ApprovalAnswer) {
+  try {
+    return await body(api.POST("/api/v1/approvals/{id}", { ...byId(id), body: answer }));
+  } finally {
+    void refresh(["approvals"]);
+    void refresh(["activity"]);
+  }
+}
+
+export const useStandingApprovals = () =>
+  useQuery({
+    queryKey: ["approvals", "standing"],
+    queryFn: () => allPages((query) => api.GET("/api/v1/standing-approvals", { params: { query } })),
+  });
+
+export async function revokeStanding(id: string) {
+  await api.DELETE("/api/v1/standing-approvals/{id}", byId(id));
+  await refresh(["approvals"]);
+}

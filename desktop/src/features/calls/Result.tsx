@@ -1,0 +1,76 @@
+import type { Output } from "@/api/types";
+import { DataTable } from "@/ui/data/DataTable";
+import { Diff } from "@/ui/data/Diff";
+import { JsonTree } from "@/ui/data/JsonTree";
+import { LongText } from "@/ui/data/LongText";
+import { Markdown } from "@/ui/markdown/Markdown";
+
+const LINES = 14;
+const PICTURE = /^image\/(png|jpeg|gif|webp)$/;
+const COLOUR_CODE = /\p{Cc}\[[\d;]*[mK]/gu;
+
+/** A tool's result, which is untrusted: no HTML is made from it and nothing is fetched for it. */
+export function Result({ output }: { output: Output }) {
+  switch (output.type) {
+    case "text":
+      return output.text ? <Plain text={output.text} /> : <Remark text="It is empty." />;
+    case "markdown":
+      return (
+        <LongText text={output.text} lines={2 * LINES}>
+          {(shown) => (
+            <div className="px-3 py-2.5">
+              <Markdown text={shown} />
+            </div>
+          )}
+        </LongText>
+      );
+    case "json":
+      return <JsonTree value={output.value} />;
+    case "table":
+      return <DataTable columns={output.columns} rows={output.rows} />;
+    case "diff":
+      return <Diff path={output.path} diff={output.diff} lines={2 * LINES} />;
+    case "command": {
+      const { exit_code, stdout, stderr } = output;
+      return (
+        <>
+          {stdout && <Plain text={stdout.replace(COLOUR_CODE, "")} />}
+          {stderr && (
+            <div className={stdout && "border-t"}>
+              <p className="px-3 pt-1.5 text-xs font-medium text-muted">Standard error</p>
+              <Plain text={stderr.replace(COLOUR_CODE, "")} />
+            </div>
+          )}
+          {!stdout && !stderr && <Remark text="It printed nothing." />}
+          {exit_code !== 0 && (
+            <p className="border-t px-3 py-1 text-sm text-bad">
+              {exit_code == null ? "Ended by a signal" : `Exit code ${exit_code}`}
+            </p>
+          )}
+        </>
+      );
+    }
+    case "image":
+      return PICTURE.test(output.media_type) && output.data ? (
+        <img
+          alt="What the tool returned"
+          src={`data:${output.media_type};base64,${output.data}`}
+          className="mx-auto max-h-[480px] max-w-full"
+        />
+      ) : (
+        <Remark text={`This image (${output.media_type}) is not shown.`} />
+      );
+  }
+}
+
+const Remark = ({ text }: { text: string }) => <p className="px-3 py-1.5 text-muted">{text}</p>;
+
+const Plain = ({ text }: { text: string }) => (
+  <LongText text={text} lines={LINES}>
+    {(shown) => (
+      <pre className="px-3 py-2 font-mono text-sm/5 whitespace-pre-wrap wrap-anywhere [tab-size:4]">
+        {shown}
+      </pre>
+    )}
+  </LongText>
+);
