@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, clippy::print_stdout, reason = "it reports, and fails by panicking")]
 
 mod model;
+mod search;
 mod server;
 mod window;
 
@@ -15,6 +16,9 @@ async fn main() {
     }
     if wanted("model") {
         model::measure().await;
+    }
+    if wanted("search") {
+        search::measure().await;
     }
     if wanted("window") {
         window::measure().await;

@@ -22,7 +22,7 @@ async fn each_request_extends_the_one_before_it() {
 
 #[tokio::test]
 async fn a_long_conversation_is_summarised_before_it_overflows_and_still_shown_whole() {
-    let (provider, _home, server) = rig("context_window = 2000").await;
+    let (provider, _home, server) = rig("context_window = 4000").await;
     provider.refuse(|body| {
         is_summary_request(body)
             .then(|| (200, json!({"choices": [{"message": {"content": "GIST"}, "finish_reason": "stop"}]})))
@@ -30,13 +30,13 @@ async fn a_long_conversation_is_summarised_before_it_overflows_and_still_shown_w
     let chat = server.chat("assistant").await;
     for n in 0..20 {
         assert_eq!(
-            text_of(&server.ask(&chat, &format!("Question {n}. {}", "word ".repeat(120))).await),
+            text_of(&server.ask(&chat, &format!("Question {n}. {}", "word ".repeat(160))).await),
             "ok"
         );
     }
     let (summaries, turns): (Vec<_>, Vec<_>) =
         provider.seen().into_iter().map(|seen| seen.body).partition(is_summary_request);
-    assert!(turns.iter().chain(&summaries).all(|body| body["messages"].to_string().len() < 2000 * 3));
+    assert!(turns.iter().chain(&summaries).all(|body| body["messages"].to_string().len() < 4000 * 3));
     assert!((2..10).contains(&summaries.len()), "{}", summaries.len());
     assert_has!(summaries[0], "Question 0.");
     assert_has!(summaries[1], "GIST");
@@ -49,8 +49,8 @@ async fn a_long_conversation_is_summarised_before_it_overflows_and_still_shown_w
 async fn an_overflow_teaches_the_real_size_and_one_huge_message_does_not_end_the_conversation() {
     let (provider, _home, server) = rig("").await;
     let overflow =
-        json!({"error": {"type": "exceed_context_size_error", "message": "too long", "n_ctx": 2000}});
-    provider.refuse(move |body| (body["messages"].to_string().len() > 7000).then(|| (400, overflow.clone())));
+        json!({"error": {"type": "exceed_context_size_error", "message": "too long", "n_ctx": 4000}});
+    provider.refuse(move |body| (body["messages"].to_string().len() > 9000).then(|| (400, overflow.clone())));
     let chat = server.chat("assistant").await;
     let failed = server.send(&chat, &"log line ".repeat(2000)).await.find("error").await;
     assert_eq!(failed["code"], "context_overflow");

@@ -13,13 +13,10 @@ async fn a_subagent_is_reviewed_and_what_is_not_honoured_is_named() {
     let item = server.call("POST /imports/preview", request.clone()).await["items"][0].take();
     assert_eq!(
         item["review"],
-        json!({"may": ["read files in its workspace"], "must_ask": ["run commands"], "all_tools": false, "skills": [],
+        json!({"may": ["read files in its workspace"], "must_ask": ["run commands (git log, git diff)"], "all_tools": false, "skills": [],
                "missing_provider": {"name": "anthropic", "label": "Anthropic"}})
     );
-    assert_eq!(
-        column(&item["warnings"], "field"),
-        json!(["name", "capabilities.tools", "claude_code.hooks", "model"])
-    );
+    assert_eq!(column(&item["warnings"], "field"), json!(["name", "claude_code.hooks", "model"]));
     assert!(!home.path("agents/log-reader").exists());
     server.call("POST /imports", request).await;
     assert_eq!(server.answer("log-reader", "Hi").await["model"], "work/m");

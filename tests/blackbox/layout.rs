@@ -4,17 +4,23 @@ use deckhand_tests::root;
 
 /// A crate may depend only on the layers before its own.
 const LAYERS: &[&[&str]] = &[
-    &["core", "ui", "xtask", "tests"],
-    &["home", "llm"],
+    &["core", "ui", "xtask", "tests", "sandbox"],
+    &["home", "llm", "catalog"],
     &["store", "skills", "local-model"],
-    &["providers", "agent"],
-    &["import"],
+    &["providers", "gate"],
+    &["agent", "tools"],
+    &["import", "browser"],
     &["kernel"],
     &["server"],
     &["cli", "desktop"],
 ];
-const CONFINED: [(&str, &str); 4] =
-    [("tauri", "desktop"), ("axum", "server"), ("rusqlite", "store"), ("llama-cpp-2", "local-model")];
+const CONFINED: [(&str, &str); 5] = [
+    ("tauri", "desktop"),
+    ("axum", "server"),
+    ("chromiumoxide", "browser"),
+    ("rten", "catalog"),
+    ("llama-cpp-2", "local-model"),
+];
 
 #[test]
 fn dependencies_point_down_stay_in_their_crate_and_are_used() {

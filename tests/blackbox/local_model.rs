@@ -114,3 +114,15 @@ async fn a_download_resumes_after_a_kill_and_is_checked() {
     assert_has!(home.run(&["model", "pull", "qwen3.5-4b"]).await.err, "does not match the hub's checksum");
     assert_eq!(home.path("models").read_dir().unwrap().count(), 1);
 }
+
+#[tokio::test]
+async fn a_real_model_completes_a_tool_call() {
+    let (home, server) = with_model("").await;
+    let template = std::fs::read_to_string(root().join("tests/fixtures/tool_examples.jinja")).unwrap();
+    home.json(&["model", "add", &home.file("caller.gguf", small_model_with(&template))]).await;
+    home.write("agents/a/agent.toml", "[model]\nmodel = \"local/caller\"\ntemperature = 0\nmax_tokens = 60");
+    home.write("workspace/notes.txt", "the deploy is on Tuesday");
+    let answer = server.answer("a", "Read notes.txt").await;
+    assert_eq!(answer["parts"][0]["result"]["text"], "the deploy is on Tuesday", "{answer}");
+    assert_has!(answer["content"], "Tuesday");
+}

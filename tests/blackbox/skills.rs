@@ -17,7 +17,7 @@ async fn a_listed_skill_reaches_the_next_request_whole_with_no_restart() {
     assert_eq!(json!([installed["runtime"], installed["used_by"]]), json!(["prompt_only", ["a"]]));
     server.answer("a", "Hi").await;
     assert!(provider.last()["messages"][0]["content"].as_str().unwrap().contains(body.trim()));
-    assert_eq!(provider.last().get("tools"), None);
+    assert!(!provider.last()["tools"].to_string().contains("skill_describe"));
 }
 
 #[tokio::test]
@@ -29,7 +29,7 @@ async fn a_skill_over_the_cap_is_read_on_demand_page_by_page() {
     // Some servers give every call the same id.
     provider.call("0", "skill_describe", json!({"name": "big"}));
     provider.call("0", "skill_describe", json!({"name": "big", "page": 2}));
-    provider.call("0", "shell_exec", json!({"command": "true"}));
+    provider.call("0", "missing", json!({}));
     let answer = server.answer("a", "Hi").await;
     assert_has!(answer["warnings"], "does not fit in the 128 KiB for skills");
     assert_eq!(column(&answer["parts"], "is_error"), json!([false, false, true, null]));

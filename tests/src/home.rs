@@ -79,6 +79,30 @@ impl Home {
         path.display().to_string()
     }
 
+    /// Writes tools (`name`, `description`, `input_schema`) as HTTP skills that post to `url`.
+    pub fn install_tools(&self, tools: &[Value], url: &str) {
+        for (n, some) in tools.chunks(200).enumerate() {
+            let entry = |tool: &Value| {
+                let schema = tool.get("input_schema").map_or("{}".into(), Value::to_string);
+                let fields = [
+                    ("name", tool["name"].as_str().unwrap()),
+                    ("description", tool["description"].as_str().unwrap_or_default()),
+                    ("url", url),
+                    ("input_schema", &schema),
+                ];
+                format!(
+                    "[[tools.provided]]\n{}",
+                    toml::Table::from_iter(fields.map(|(key, text)| (key.into(), text.into())))
+                )
+            };
+            let entries: String = some.iter().map(entry).collect();
+            self.write(
+                &format!("skills/set{n}/skill.toml"),
+                format!("[skill]\n[runtime]\ntype = \"http\"\n{entries}"),
+            );
+        }
+    }
+
     /// With none of the tester's keys, proxies or servers.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);

@@ -29,6 +29,9 @@ pub struct Served {
 
 async fn handle(State(state): State<Arc<Mutex<Served>>>, uri: Uri, headers: HeaderMap) -> Response<Body> {
     let mut served = state.lock();
+    if uri.path().ends_with("tokenizer.json") {
+        return Response::new(std::fs::read(crate::fixture("minilm/tokenizer.json")).unwrap().into());
+    }
     if uri.path() != "/storage" {
         let redirect = Response::builder().status(302).header("location", "/storage");
         return redirect
@@ -54,6 +57,10 @@ async fn handle(State(state): State<Arc<Mutex<Served>>>, uri: Uri, headers: Head
 }
 
 impl Hub {
+    pub async fn embeddings() -> Self {
+        Self::start(std::fs::read(crate::fixture("minilm/model_quantized.onnx")).unwrap()).await
+    }
+
     pub async fn start(file: Vec<u8>) -> Self {
         let checksum = Sha256::digest(&file).iter().map(|byte| format!("{byte:02x}")).collect();
         let state =

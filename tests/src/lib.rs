@@ -9,6 +9,7 @@ mod home;
 mod hub;
 mod process;
 mod provider;
+mod search_set;
 mod window;
 
 use std::{
@@ -22,6 +23,7 @@ pub use home::{Home, Output, Server};
 pub use hub::Hub;
 pub use process::{LlamaServer, Process, children, is_alive, signal};
 pub use provider::{ClosedPort, Provider, Seen, Tap, delta, listen};
+pub use search_set::SearchSet;
 pub use window::Window;
 
 pub fn root() -> PathBuf {
@@ -78,6 +80,16 @@ pub async fn until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
 /// One field of each item of a list or a page.
 pub fn column(list: &serde_json::Value, field: &str) -> serde_json::Value {
     list.get("items").unwrap_or(list).as_array().unwrap().iter().map(|item| item[field].clone()).collect()
+}
+
+/// The small model with another chat template. A GGUF's header may change only by whole alignments, so the template is padded.
+pub fn small_model_with(template: &str) -> Vec<u8> {
+    let (mut file, key) = (std::fs::read(small_model()).unwrap(), b"tokenizer.chat_template");
+    let at = file.windows(key.len()).position(|window| window == key).unwrap() + key.len() + 4;
+    let old = u64::from_le_bytes(file[at..at + 8].try_into().unwrap()) as usize;
+    let padded = format!("{template:width$}", width = old + template.len().next_multiple_of(32));
+    file.splice(at..at + 8 + old, (padded.len() as u64).to_le_bytes().into_iter().chain(padded.bytes()));
+    file
 }
 
 #[macro_export]

@@ -70,6 +70,11 @@ pub fn delta(delta: Value) -> String {
     format!("data: {}\n\n", json!({"choices": [{"index": 0, "delta": delta}]}))
 }
 
+fn call(id: &str, name: &str, args: &Value) -> String {
+    let function = json!({"name": name, "arguments": args.to_string()});
+    delta(json!({"tool_calls": [{"index": 0, "id": id, "function": function}]}))
+}
+
 fn ending() -> String {
     let usage = json!({"choices": [], "usage": {"prompt_tokens": 100, "completion_tokens": 10}});
     format!(
@@ -121,7 +126,11 @@ impl Provider {
     }
 
     pub fn call(&self, id: &str, name: &str, args: Value) {
-        self.frames(delta(json!({"tool_calls": [{"index": 0, "id": id, "function": {"name": name, "arguments": args.to_string()}}]})));
+        self.frames(call(id, name, &args));
+    }
+
+    pub fn page(&self, html: &str) {
+        self.script.lock().replies.push_back(respond(200, "text/html; charset=utf-8", html.to_owned()));
     }
 
     pub fn reply(&self, status: u16, headers: &[(&'static str, &str)], body: Value) {
@@ -160,6 +169,10 @@ pub struct Tap(mpsc::UnboundedSender<io::Result<String>>);
 impl Tap {
     pub fn say(&self, text: &str) {
         let _ = self.0.send(Ok(delta(json!({"content": text}))));
+    }
+
+    pub fn call(&self, id: &str, name: &str, args: Value) {
+        let _ = self.0.send(Ok(call(id, name, &args)));
     }
 
     pub fn end(self) {

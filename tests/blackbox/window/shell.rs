@@ -13,7 +13,7 @@ async fn every_tray_item_does_its_job() {
     let (_provider, desktop, window) = open().await;
     let mut menu = desktop.tray().await;
     let uptime = menu.remove(3);
-    let expected = "Show Window|Open in Browser|Agents: 5 running|Launch at Login|Check for Updates...|Open Config Directory|Quit Deckhand";
+    let expected = "Show Window|Open in Browser|Agents: 5 running|No approvals waiting|Launch at Login|Check for Updates...|Open Config Directory|Quit Deckhand";
     assert_eq!((menu.join("|").as_str(), uptime.starts_with("Status: Running (")), (expected, true));
     until("the uptime to move", async || desktop.tray().await[3] != uptime).await;
 
